@@ -1,0 +1,26 @@
+"""Kernel density estimation with fixed, adaptive and shape-adaptive kernels.
+
+Only the names in `__all__`, here and in `datasets` and `diagnostics`, are public.
+"""
+
+from kde_engine import datasets, diagnostics
+from kde_engine.bandwidth import Bandwidth, select_bandwidth
+from kde_engine.density import Density, Grid
+from kde_engine.estimators.adaptive import AdaptiveKDE
+from kde_engine.estimators.fixed import FixedKDE
+from kde_engine.estimators.shape_adaptive import ShapeAdaptiveKDE
+from kde_engine.exceptions import DataError, KDEWarning
+
+__all__ = [
+    "AdaptiveKDE",
+    "Bandwidth",
+    "DataError",
+    "Density",
+    "FixedKDE",
+    "Grid",
+    "KDEWarning",
+    "ShapeAdaptiveKDE",
+    "datasets",
+    "diagnostics",
+    "select_bandwidth",
+]

@@ -1,0 +1,24 @@
+"""Type names used throughout the engine."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+Seed: TypeAlias = int | np.random.RandomState | np.random.Generator | None
+
+
+def random_source(random_state: Seed) -> np.random.RandomState:
+    """The stream behind a `random_state` argument.
+
+    It is NumPy's legacy generator, whose draws never change between versions and which gives
+    Baakman's (2017) very samples.
+    """
+    if isinstance(random_state, np.random.RandomState):
+        return random_state
+    if isinstance(random_state, np.random.Generator):
+        return np.random.RandomState(random_state.bit_generator)
+    return np.random.RandomState(random_state)

@@ -1,0 +1,94 @@
+"""Kernel profiles: height against the squared radius q, with height 1 at the centre.
+
+A compact profile ends at q = 1. The Gaussian is exp(-q) and the exponential exp(-√q).
+"""
+
+import math
+
+import numpy as np
+
+from kde_engine.arrays import Floats
+from kde_engine.compute.jit import compiled, inlined
+
+GAUSSIAN, EXPONENTIAL, BOX, EPANECHNIKOV, TRIANGULAR, BIWEIGHT, TRIWEIGHT, TRICUBE, COSINE = range(
+    9
+)
+
+# The sums drop a tail below exp(-DEPTH), about 2e-16 of a kernel's peak.
+DEPTH = 36.0
+
+# A point on the box's edge is inside, however its distance was rounded.
+BOX_EDGE = 1 + 1e-12
+
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(11, -1, -1))
+_COS_SERIES = tuple((-(math.pi**2) / 4) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
+
+
+@inlined
+def _decay(x: float) -> float:
+    """exp(-x) up to DEPTH and 0 beyond. Unlike the C library's, this one vectorises."""
+    t = -min(x, DEPTH) / 128
+    value = 0.0
+    for k in range(len(_EXP_SERIES)):
+        value = value * t + _EXP_SERIES[k]
+    for _ in range(7):
+        value *= value
+    return value if x < DEPTH else 0.0
+
+
+@inlined
+def _quarter_cosine(q: float) -> float:
+    """cos(π/2 · √q) up to q = 1 and 0 beyond, as a series in q for the same reason."""
+    t = min(q, 1.0)
+    value = 0.0
+    for k in range(len(_COS_SERIES)):
+        value = value * t + _COS_SERIES[k]
+    return max(value, 0.0) if q < 1 else 0.0
+
+
+@compiled
+def apply_profile(profile: int, q: Floats) -> None:
+    """Replace each squared radius by the profile's height there."""
+    n = len(q)
+    if profile == EPANECHNIKOV:
+        for i in range(n):
+            q[i] = max(1 - q[i], 0.0)
+    elif profile == GAUSSIAN:
+        for i in range(n):
+            q[i] = _decay(q[i])
+    elif profile == EXPONENTIAL:
+        for i in range(n):
+            q[i] = _decay(np.sqrt(q[i]))
+    elif profile == BOX:
+        for i in range(n):
+            q[i] = 1.0 if q[i] <= BOX_EDGE else 0.0
+    elif profile == TRIANGULAR:
+        for i in range(n):
+            q[i] = max(1 - np.sqrt(q[i]), 0.0)
+    elif profile == BIWEIGHT:
+        for i in range(n):
+            t = max(1 - q[i], 0.0)
+            q[i] = t * t
+    elif profile == TRIWEIGHT:
+        for i in range(n):
+            t = max(1 - q[i], 0.0)
+            q[i] = t * t * t
+    elif profile == TRICUBE:
+        for i in range(n):
+            t = max(1 - q[i] * np.sqrt(q[i]), 0.0)
+            q[i] = t * t * t
+    else:
+        for i in range(n):
+            q[i] = _quarter_cosine(q[i])
+
+
+@compiled
+def log_profile(profile: int, q: float, scratch: Floats) -> float:
+    """The logarithm of the height, exact however far out. `scratch` holds one number."""
+    if profile == GAUSSIAN:
+        return -q
+    if profile == EXPONENTIAL:
+        return -np.sqrt(q)
+    scratch[0] = q
+    apply_profile(profile, scratch)
+    return np.log(scratch[0])

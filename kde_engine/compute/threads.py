@@ -1,0 +1,67 @@
+"""Spreading a loop over the cores, with progress and a way to stop."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+import numba
+
+T = TypeVar("T")
+
+_MAX_CHUNKS = 64
+_observer: ContextVar[Callable[[float], None] | None] = ContextVar("observer", default=None)
+
+
+@contextmanager
+def observed(callback: Callable[[float], None]) -> Iterator[None]:
+    """Call `callback` with the fraction done during this thread's loops. It may raise to stop."""
+    token = _observer.set(callback)
+    try:
+        yield
+    finally:
+        _observer.reset(token)
+
+
+def _new_pool() -> None:
+    global _pool
+    _pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="kde")
+
+
+_pool: ThreadPoolExecutor
+_new_pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_new_pool)  # a child inherits the pool but not its threads
+
+
+def map_chunks(work: Callable[[int, int], T], count: int, smallest: int = 1) -> list[T]:
+    """`work(start, stop)` over consecutive parts of `range(count)`, in threads.
+
+    The caller takes parts too, so it makes progress while other callers keep the pool busy.
+    The parts do not depend on the number of cores, and so neither do the results.
+    """
+    size = max(smallest, -(-count // _MAX_CHUNKS))
+    starts = range(0, count, size)
+    pending = iter(starts)
+    results: dict[int, T] = {}
+    stopped = threading.Event()
+
+    def drain(report: Callable[[float], None] | None) -> None:
+        while not stopped.is_set() and (start := next(pending, None)) is not None:
+            if report:
+                report(start / count)
+            results[start] = work(start, min(start + size, count))
+
+    n_helpers = min(numba.config.NUMBA_NUM_THREADS, len(starts)) - 1
+    helpers = [_pool.submit(drain, None) for _ in range(n_helpers)]
+    try:
+        drain(_observer.get())
+    finally:
+        stopped.set()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+    return [results[start] for start in starts]

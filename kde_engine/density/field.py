@@ -1,0 +1,82 @@
+"""Exact evaluation: kernels in whitened coordinates, indexed for the compiled sums."""
+
+import math
+
+import numpy as np
+
+from kde_engine.arrays import Floats, Ints
+from kde_engine.compute.log_sums import log_sum_at
+from kde_engine.compute.profiles import DEPTH
+from kde_engine.compute.sums import KernelIndex, index_kernels, sum_at, sum_of_others
+from kde_engine.compute.tree import build_tree
+from kde_engine.density.shapes import Shapes
+from kde_engine.kernels import BOX, Kernel
+
+_RELATIVE_ERROR = 1e-9
+_UNDERFLOW = 1e-280
+
+
+class Field:
+    """Evaluates the sum of kernels relative to the tallest, so that no dimension overflows it."""
+
+    def __init__(self, centres: Floats, weights: Floats, shapes: Shapes, kernel: Kernel) -> None:
+        d = centres.shape[1]
+        self.kernel, self.shapes = kernel, shapes
+        # The median of a few points is in the bulk whatever the outliers; digits are kept there.
+        self.origin = np.median(centres[:: max(1, len(centres) // 101)], axis=0)
+        self.transform = shapes.whitening / kernel.unit(d)
+        self.centres = self.whiten(centres)
+        with np.errstate(divide="ignore"):
+            log_heights = np.log(weights) - shapes.log_determinants()
+        self.log_heights = log_heights - log_heights.max()
+        self.log_scale = log_heights.max() + log_unit_peak(shapes, kernel)
+        self.tree = build_tree(self.centres)
+        self.index = self.index_to_depth(DEPTH)
+
+    def whiten(self, points: Floats) -> Floats:
+        return (points - self.origin) @ self.transform.T
+
+    def index_to_depth(self, depth: float) -> KernelIndex:
+        """An index that may drop what lies below exp(-depth) of a kernel's peak."""
+        reach = self.shapes.half_widths(self.kernel is BOX) * self.kernel.cutoff(depth)
+        heights, inverses = np.exp(self.log_heights), self.shapes.inverses()
+        return index_kernels(self.kernel.profile, self.tree, self.centres, heights, inverses, reach)
+
+    def log_density(self, queries: Floats) -> Floats:
+        whitened = self.whiten(queries)
+        return self._logarithm(sum_at(self.index, whitened), whitened, np.full(len(queries), -1))
+
+    def log_density_of_others(self) -> Floats:
+        """At each centre, the log of the sum of the other kernels."""
+        own = np.arange(len(self.centres))
+        return self._logarithm(sum_of_others(self.index), self.centres, own)
+
+    def _logarithm(self, sums: Floats, whitened: Floats, skip: Ints) -> Floats:
+        """log(sums), summed again in logarithms wherever what was dropped could matter."""
+        with np.errstate(divide="ignore"):
+            logs = np.log(sums)
+        faint = np.flatnonzero(sums < self._trusted_above())
+        if len(faint):
+            corner = math.sqrt(self.centres.shape[1]) if self.kernel is BOX else 1.0
+            logs[faint] = log_sum_at(
+                self.index,
+                self.log_heights,
+                self.shapes.stretches() * corner,
+                whitened[faint],
+                skip[faint].astype(np.int64),
+            )
+        return logs + self.log_scale
+
+    def _trusted_above(self) -> float:
+        if not self.kernel.compact:
+            return self.index.heights.sum() * math.exp(-DEPTH) / _RELATIVE_ERROR
+        lowest = self.log_heights[np.isfinite(self.log_heights)].min()
+        return _UNDERFLOW if lowest < math.log(_UNDERFLOW) else 0.0
+
+
+def log_unit_peak(shapes: Shapes, kernel: Kernel) -> float:
+    """The log height at its centre of a kernel of weight 1 and the shared covariance."""
+    d = len(shapes.covariance)
+    std = np.sqrt(np.diag(shapes.covariance))
+    log_root = np.log(std).sum() + np.linalg.slogdet(shapes.covariance / np.outer(std, std))[1] / 2
+    return float(-log_root - d * math.log(kernel.unit(d)) - kernel.log_volume(d))

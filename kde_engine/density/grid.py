@@ -1,0 +1,56 @@
+"""`Grid`: density values on a regular lattice."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kde_engine.arrays import Floats
+from kde_engine.exceptions import DataError
+from kde_engine.validation import as_floats, whole_number
+
+_MAX_NODES = 2**28  # 2 GB of values
+
+# Grids may drop a kernel's tail below exp(-GRID_DEPTH) of its peak, far inside their tolerance.
+GRID_DEPTH = 14.0
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`values[i, j, ...]` is the density at `(axes[0][i], axes[1][j], ...)`."""
+
+    axes: tuple[Floats, ...]
+    values: Floats
+
+
+def grid_axes(size: int | Sequence[int], extent: ArrayLike, d: int) -> tuple[Floats, ...]:
+    limits = as_floats(extent, "limits of the extent")
+    if d == 1 and limits.shape == (2,):
+        limits = limits[None]
+    if limits.shape != (d, 2) or (limits[:, 0] > limits[:, 1]).any():
+        raise DataError(f"The extent must be {d} (low, high) pair(s), each with low <= high.")
+    sizes = list(size) if isinstance(size, Sequence | np.ndarray) else [size] * d
+    if len(sizes) != d:
+        raise DataError(f"The grid size must be one number or {d}, not {len(sizes)}.")
+    counts = [
+        1 if low == high else whole_number(count, "The grid size", 2)
+        for count, (low, high) in zip(sizes, limits, strict=True)
+    ]
+    if math.prod(counts) > _MAX_NODES:
+        raise DataError(
+            f"A grid of that size in {d} dimensions has over {_MAX_NODES:,} nodes. "
+            "Use fewer nodes, or call pdf at the places you need."
+        )
+    return tuple(np.linspace(*pair, count) for pair, count in zip(limits, counts, strict=True))
+
+
+def lattice(axes: Sequence[Floats]) -> Floats:
+    """Every node as a row, in the order of `values.ravel()`."""
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+
+
+def spacings(axes: Sequence[Floats]) -> Floats:
+    """The distance between nodes on each axis; infinite on an axis with one node."""
+    return np.array([np.ptp(a) / (len(a) - 1) if len(a) > 1 else np.inf for a in axes])

@@ -1,0 +1,32 @@
+"""Contours that enclose a given probability."""
+
+import contourpy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kde_engine.arrays import Floats, Seed
+from kde_engine.density import Grid
+from kde_engine.diagnostics.protocols import Distribution
+from kde_engine.validation import as_floats
+
+_DRAWS = 20_000
+
+
+def probability_levels(
+    estimate: Distribution, probabilities: ArrayLike, random_state: Seed = 0
+) -> Floats:
+    """For each probability p, the density level above which p of the estimate's mass lies.
+
+    It is a quantile of the density at draws from the estimate (Hyndman 1996), in any dimension.
+    The enclosed probability has a standard error of at most 0.0036.
+    """
+    wanted = as_floats(probabilities, "probabilities")
+    if ((wanted <= 0) | (wanted >= 1)).any():
+        raise ValueError("Each probability must lie between 0 and 1.")
+    return np.quantile(estimate.pdf(estimate.sample(_DRAWS, random_state)), 1 - wanted)
+
+
+def contour_lines(grid: Grid, levels: Floats) -> list[list[Floats]]:
+    """For each level of a 2D grid, its lines as (m, 2) arrays."""
+    tracer = contourpy.contour_generator(*grid.axes, grid.values.T, line_type="Separate")
+    return [[np.asarray(line) for line in tracer.lines(level)] for level in levels]

@@ -1,0 +1,84 @@
+"""What all estimators share: scikit-learn's conventions over a fitted `Density`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Self
+
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, DensityMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from kde_engine.arrays import Floats, Seed
+from kde_engine.density import Density, Grid
+from kde_engine.exceptions import DataError
+from kde_engine.sample import Sample
+from kde_engine.validation import as_queries
+
+
+class BaseKDE(DensityMixin, BaseEstimator, ABC):
+    """An estimator supplies `_estimate`, and inherits everything else."""
+
+    density_: Density
+
+    @abstractmethod
+    def _estimate(self, sample: Sample) -> Density:
+        """Choose the kernels, and set the estimator's own fitted attributes."""
+
+    def fit(
+        self, X: ArrayLike | Sample, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> Self:
+        """Fit to the points `X` (n, d) or (n,), with relative weights (n,). `y` is ignored."""
+        sample = X if isinstance(X, Sample) else Sample(X, sample_weight)
+        self.density_ = self._estimate(sample)
+        validate_data(self, X if hasattr(X, "columns") else sample.points, skip_check_array=True)
+        return self
+
+    def pdf(self, X: ArrayLike) -> Floats:
+        """The exact density (m,) at `X` (m, d)."""
+        return self._fitted().pdf(self._queries(X))
+
+    def score_samples(self, X: ArrayLike) -> Floats:
+        """The log density (m,), without underflow. It is -inf where no compact kernel reaches."""
+        return self._fitted().logpdf(self._queries(X))
+
+    def score(self, X: ArrayLike, y: object = None) -> float:
+        """The total log-likelihood of `X`."""
+        return float(self.score_samples(X).sum())
+
+    def loo_pdf(self) -> Floats:
+        """The density (n,) at each fitted point without its own kernel; the others stay as fitted."""
+        return self._fitted().loo_pdf()
+
+    def loo_score_samples(self) -> Floats:
+        """The logarithm of `loo_pdf`, without underflow."""
+        return self._fitted().loo_logpdf()
+
+    def grid(self, size: int | Sequence[int] = 256, extent: ArrayLike | None = None) -> Grid:
+        """The density on a regular grid; see `Density.grid`."""
+        return self._fitted().grid(size, extent)
+
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> Floats:
+        """Independent draws (n_samples, d) from the estimate."""
+        return self._fitted().sample(n_samples, random_state)
+
+    @property
+    def covariances_(self) -> Floats:
+        """Each kernel's covariance (kernels, d, d), built on demand."""
+        return self._fitted().covariances
+
+    @property
+    def anisotropy_(self) -> Floats:
+        """Each kernel's longest axis over its shortest (kernels,)."""
+        return self._fitted().anisotropy
+
+    def _fitted(self) -> Density:
+        check_is_fitted(self, "density_")
+        return self.density_
+
+    def _queries(self, X: ArrayLike) -> Floats:
+        if hasattr(X, "columns") and hasattr(self, "feature_names_in_"):
+            try:
+                validate_data(self, X, reset=False, skip_check_array=True)
+            except ValueError as error:
+                raise DataError(str(error)) from error
+        return as_queries(X, self._fitted().dimension, type(self).__name__)

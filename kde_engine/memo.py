@@ -1,0 +1,56 @@
+"""A thread-safe store of computed stages, bounded in bytes."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+from cachetools import LRUCache
+
+T = TypeVar("T")
+
+_ENTRY_BYTES = 1024  # so that a flood of small results is bounded too
+
+
+def size_in_bytes(value: object) -> int:
+    """What the arrays in `value` occupy. An object speaks for itself through `nbytes`."""
+    if hasattr(value, "nbytes"):
+        return int(value.nbytes)
+    if isinstance(value, tuple | list):
+        return sum(map(size_in_bytes, value))
+    fields = getattr(value, "__dict__", {}).values()
+    return sum(field.nbytes for field in fields if isinstance(field, np.ndarray))
+
+
+class Memo:
+    """Keeps the most recently used results that fit in `max_bytes`."""
+
+    def __init__(self, max_bytes: int) -> None:
+        self._results: LRUCache[Hashable, Any] = LRUCache(
+            max_bytes, getsizeof=lambda value: _ENTRY_BYTES + size_in_bytes(value)
+        )
+        self._running: set[Hashable] = set()
+        self._changed = threading.Condition()
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """The result under `key`. If another thread is computing it, wait for that one."""
+        with self._changed:
+            self._changed.wait_for(lambda: key not in self._running)
+            if key in self._results:
+                return self._results[key]
+            self._running.add(key)
+        try:
+            result = compute()
+            with self._changed:
+                if self._results.getsizeof(result) <= self._results.maxsize:
+                    self._results[key] = result
+            return result
+        finally:
+            with self._changed:
+                self._running.remove(key)
+                self._changed.notify_all()
+
+    def peek(self, key: Hashable) -> Any:
+        """The result under `key` if it is ready, and None otherwise."""
+        with self._changed:
+            return self._results.get(key)

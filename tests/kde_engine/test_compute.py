@@ -1,0 +1,89 @@
+import threading
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from kde_engine import ShapeAdaptiveKDE
+from kde_engine.compute.neighbours import neighbourhood_covariances
+from kde_engine.compute.threads import map_chunks, observed
+from kde_engine.density.grid import lattice
+from kde_engine.memo import Memo
+
+from .naive import lumpy
+
+
+@pytest.mark.parametrize("d", [1, 2, 3, 9])
+@pytest.mark.parametrize(("n", "k"), [(12, 12), (33, 10), (700, 10), (700, 250), (700, 700)])
+def test_neighbourhoods_equal_a_full_sort(n, k, d):
+    points = lumpy(n, d)
+    points[0] += 1e5
+    weights = np.random.default_rng(0).uniform(0.1, 1, n)
+    found = neighbourhood_covariances(points, weights, points, k)
+    for point, covariance in zip(points, found, strict=True):
+        near = np.argsort(np.linalg.norm(points - point, axis=1))[:k]
+        expected = np.atleast_2d(np.cov(points[near].T, aweights=weights[near], ddof=0))
+        np.testing.assert_allclose(covariance, expected, rtol=0, atol=1e-9 * expected.max())
+
+
+def test_neighbours_tied_at_the_kth_distance_all_count():
+    points = lattice([np.arange(9) * 0.1] * 2)
+    covariance = neighbourhood_covariances(points, np.ones(81), points, 3)[40]
+    np.testing.assert_allclose(covariance, 0.02 / 5 * np.eye(2), atol=1e-15)
+
+
+def test_memory_does_not_grow_with_k():
+    points = lumpy(8000, 2)
+    ShapeAdaptiveKDE().fit(points[:100]).pdf(points)
+    tracemalloc.start()
+    ShapeAdaptiveKDE(n_neighbors=4000).fit(points).pdf(points)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8000 * 4000  # under one byte for each neighbour
+
+
+def test_fits_in_several_threads_agree_with_one_alone():
+    points = lumpy(3000, 2)
+
+    def fit(_):
+        return ShapeAdaptiveKDE().fit(points).pdf(points)
+
+    with ThreadPoolExecutor(4) as pool:
+        for result in pool.map(fit, range(8)):
+            np.testing.assert_array_equal(result, fit(0))
+
+
+def test_chunks_cover_the_range_in_order():
+    parts = map_chunks(lambda a, b: list(range(a, b)), 1001, smallest=7)
+    assert [i for part in parts for i in part] == list(range(1001))
+
+
+def test_an_observer_can_stop_a_loop():
+    def stop(fraction):
+        raise KeyboardInterrupt
+
+    done = []
+    with observed(stop), pytest.raises(KeyboardInterrupt):
+        map_chunks(lambda a, b: (threading.Event().wait(0.02), done.append(a)), 64)
+    assert len(done) < 64
+
+
+def test_memo_is_bounded_in_bytes_and_drops_the_oldest():
+    memo = Memo(max_bytes=20_000)
+    for key in "abc":
+        memo.get(key, lambda: np.zeros(1000))
+    memo.get("too large", lambda: np.zeros(10_000))
+    assert [memo.peek(key) is not None for key in (*"abc", "too large")] == [0, 1, 1, 0]
+
+
+def test_memo_computes_once_for_many_threads():
+    memo, calls = Memo(10_000), []
+
+    def compute():
+        calls.append(threading.Event().wait(0.05))
+        return 7
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda _: memo.get("key", compute), range(4))) == [7] * 4
+    assert len(calls) == 1
