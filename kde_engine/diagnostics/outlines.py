@@ -1,6 +1,7 @@
 """The geometry of single kernels, for drawing them."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.density import Density
@@ -68,16 +69,29 @@ def most_anisotropic(anisotropy: Floats, percentile: float) -> Mask:
 
 
 def even_spread(points: Floats, count: int) -> Ints:
-    """Rows spread over the data: each in turn is the farthest from those already taken."""
+    """Rows that stand for `count` patches which cover the data evenly.
+
+    Each patch grows around the point farthest from the earlier ones. Its most central point stands
+    for it, and the most isolated points take no part, as outliers' kernels are not typical.
+    """
     candidates = np.arange(0, len(points), max(1, len(points) // 3000))
     if len(candidates) <= count:
         return candidates
     spans = np.ptp(points, axis=0)
     scaled = (points[candidates] - points.mean(axis=0)) / np.where(spans > 0, spans, 1)
-    chosen = [int(np.argmin(np.square(scaled).sum(axis=1)))]
+    if len(candidates) > 4 * count:
+        isolation = KDTree(scaled).query(scaled, k=[8])[0][:, 0]
+        usual = isolation <= np.quantile(isolation, 0.96)
+        candidates, scaled = candidates[usual], scaled[usual]
+    patches = np.zeros(len(candidates), dtype=int)
     gaps = np.full(len(candidates), np.inf)
-    while len(chosen) < count:
-        gaps = np.minimum(gaps, np.square(scaled - scaled[chosen[-1]]).sum(axis=1))
-        gaps[chosen[-1]] = -1
-        chosen.append(int(np.argmax(gaps)))
-    return candidates[chosen]
+    for patch in range(count):
+        squares = np.square(scaled - scaled[np.argmax(gaps)]).sum(axis=1)
+        patches[squares < gaps] = patch
+        gaps = np.minimum(gaps, squares)
+    central = []
+    for patch in np.unique(patches):
+        members = np.flatnonzero(patches == patch)
+        offsets = scaled[members] - scaled[members].mean(axis=0)
+        central.append(members[np.argmin(np.square(offsets).sum(axis=1))])
+    return candidates[central]

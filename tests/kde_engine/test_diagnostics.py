@@ -119,6 +119,6 @@ def test_highlights_are_the_top_share_and_none_among_equals():
 
 
 def test_even_spread_reaches_every_cluster():
-    points = np.repeat([0.0, 10, 20], [500, 5, 5])[:, None] + lumpy(510, 2) / 10
+    points = np.repeat([0.0, 10, 20], [450, 30, 30])[:, None] + lumpy(510, 2) / 10
     chosen = points[outlines.even_spread(points, 3), 0]
     assert sorted(np.round(chosen / 10)) == [0, 1, 2]

@@ -1,0 +1,63 @@
+"""One visitor's app."""
+
+import threading
+from functools import cache
+from pathlib import Path
+
+import panel as pn
+import panel_material_ui as mui
+
+from dashboard.pages.explore.page import Explore
+from dashboard.plots.raster import warm_up
+from dashboard.state.settings import Settings
+
+_LOGO = Path(__file__).with_name("logo.svg")
+
+_THEME = {
+    "light": {"palette": {"primary": {"main": "#1669a8"}}},
+    "dark": {
+        "palette": {
+            "primary": {"main": "#56b4e9"},
+            "background": {"default": "#141a22", "paper": "#141a22"},
+        }
+    },
+}
+
+_PAGE_SX = {
+    "& .MuiToolbar-root": {"minHeight": "44px !important", "height": 44},
+    "& .header": {"background": "#17324d", "color": "white", "boxShadow": "none"},
+    "& .title": {"fontSize": "19px !important"},
+    "& .logo": {"height": "30px !important"},
+}
+
+
+@cache
+def _start_warming_up() -> None:
+    threading.Thread(target=warm_up, daemon=True).start()
+
+
+def create_app() -> mui.Page:
+    document = pn.state.curdoc
+    if document is None:
+        raise RuntimeError("Serve the app, with `kernelscope` or `panel serve dashboard`.")
+    settings = Settings(dark=pn.config.theme == "dark")
+    explore = Explore(document, settings)
+    pn.state.onload(explore.open)
+    pn.state.on_session_destroyed(lambda context: explore.close())
+    page = mui.Page(
+        title="Kernelscope",
+        logo=_LOGO,
+        favicon=_LOGO,
+        header=[explore.status.pane],
+        sidebar=[explore.controls],
+        main=[explore.board],
+        sidebar_width=304,
+        sidebar_resizable=False,
+        busy_indicator=None,
+        dark_theme=settings.dark,
+        theme_config=_THEME,
+        sx=_PAGE_SX,
+    )
+    page.param.watch(lambda event: settings.param.update(dark=event.new), "dark_theme")
+    _start_warming_up()
+    return page

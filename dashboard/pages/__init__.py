@@ -1,0 +1,1 @@
+"""Widgets and layout, which join the state to the plots."""

@@ -1,0 +1,141 @@
+"""The 1D view."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dashboard.pages.explore.scatter_view import PICK_PIXELS
+from dashboard.pages.explore.view import View
+from dashboard.pages.screen import Screen
+from dashboard.pages.widgets import plot_pane
+from dashboard.plots import style
+from dashboard.plots.frame import Viewport
+from dashboard.plots.line import NOTHING, LinePlot, rug_marks
+from dashboard.plots.text import key_entry
+from dashboard.state.catalogue import ESTIMATORS
+from dashboard.state.scene import Scene
+from dashboard.state.settings import Probe, Settings
+from kde_engine.arrays import Floats, Ints
+from kde_engine.diagnostics.histogram import histogram
+from kde_engine.diagnostics.outlines import kernel_curves
+
+_DRAWN_CONTRIBUTORS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class _Picture:
+    x: Floats
+    estimate: Floats
+    truth: Floats | None
+    edges: Floats
+    bars: Floats
+    top: float
+    magnification: int  # of single kernels, which at weight 1/n would be too low to see
+
+
+def _picture(scene: Scene, view: Viewport) -> _Picture:
+    density, sample = scene.analysis.density, scene.data.sample
+    grid = density.grid(2 * view.width, view.x)
+    truth = scene.truth_on(grid)
+    edges, bars = sample.stage("histogram", lambda: histogram(sample))
+    in_view = bars[(edges[1:] > view.x[0]) & (edges[:-1] < view.x[1])]
+    heights = [grid.values, in_view, NOTHING if truth is None else truth]
+    top = max(float(h.max(initial=0)) for h in heights) or 1.0
+    peaks = kernel_curves(density, np.arange(0, sample.n, max(1, sample.n // 100)))[..., 1].max(1)
+    wanted = 0.15 * top / np.median(peaks)
+    steps = [s * 10**power for power in range(8) for s in (1, 2, 5)]
+    magnification = max((s for s in steps if s <= wanted), default=1) if wanted > 5 else 1
+    return _Picture(grid.axes[0], grid.values, truth, edges, bars, top, magnification)
+
+
+class LineView(View):
+    def __init__(self, screen: Screen, settings: Settings) -> None:
+        self.frame = LinePlot()
+        super().__init__(screen, "line", plot_pane(self.frame.figure))
+        self._settings = settings
+        self._scene: Scene | None = None
+        self.frame.on_click(self._clicked)
+
+    def applies_to(self, scene: Scene) -> bool:
+        return scene.dimension == 1
+
+    def prepare(self, scene: Scene) -> None:
+        self._scene = scene
+        self.frame.use_theme(scene.look.dark)
+        self.frame.set_home(scene.data.region)
+        self.frame.label_axes(scene.data.dataset.axis_names[0], "Density")
+
+    def update(self, scene: Scene) -> None:
+        view, look, plot = self.frame.viewport, scene.look, self.frame
+        inputs = scene.analysis.recipe, view
+        if self._drawn.get("curves") != (inputs, look.layers):
+            self._picture = _picture(scene, view)
+        picture, points = self._picture, scene.data.sample.points[:, 0]
+
+        def kernels(rows: Ints) -> Floats:
+            return kernel_curves(scene.analysis.density, rows) * [1, picture.magnification]
+
+        def draw_curves(_: None) -> None:
+            estimate = picture.estimate if scene.shows("estimate") else None
+            plot.show_curves(picture.x, estimate, picture.truth if scene.shows("truth") else None)
+            plot.set_height(picture.top)
+
+        def probe_marks() -> tuple[Floats, Floats, Floats, dict[str, Floats]]:
+            reading = scene.reading
+            if reading is None:
+                return NOTHING, NOTHING, NOTHING, rug_marks(NOTHING, view)
+            stem = np.array([[[reading.place[0], 0], [reading.place[0], reading.density]]])
+            neighbours = rug_marks(reading.neighbours[:, 0], view)
+            neighbours["alpha"][:] = 1
+            if reading.row is not None:
+                return stem, NOTHING, kernels(np.array([reading.row])), neighbours
+            stride = -(-len(reading.contributors) // _DRAWN_CONTRIBUTORS) or 1
+            return stem, kernels(reading.contributors[::stride]), NOTHING, neighbours
+
+        self.layer("curves", (inputs, look.layers), lambda: None, draw_curves)
+        self.layer(
+            "histogram",
+            scene.shows("histogram") and scene.data.key,
+            lambda: (picture.edges, picture.bars) if scene.shows("histogram") else (NOTHING,) * 2,
+            lambda bars: plot.show_histogram(*bars),
+        )
+        self.layer(
+            "rug",
+            scene.shows("rug") and (scene.data.key, view),
+            lambda: rug_marks(points if scene.shows("rug") else NOTHING, view),
+            plot.show_rug,
+        )
+        self.layer(
+            "kernels",
+            scene.shows("kernels") and (inputs, look.kernel_count),
+            lambda: kernels(scene.chosen_kernels()) if scene.shows("kernels") else NOTHING,
+            plot.show_kernels,
+        )
+        self.layer(
+            "probe", look.probe and (inputs, look.probe), probe_marks, lambda m: plot.show_probe(*m)
+        )
+        title = ESTIMATORS[scene.analysis.recipe.estimator].title
+        self.update_heading(f"{title} estimate", _key(scene, picture.magnification))
+
+    def _clicked(self, spot: Floats) -> None:
+        if self._scene is None or not np.isfinite(spot.astype(float)).all():
+            return
+        points = self._scene.data.sample.points[:, 0]
+        row = int(np.argmin(np.abs(points - spot[0])))
+        near = abs(points[row] - spot[0]) <= PICK_PIXELS * self.frame.viewport.pixel[0]
+        on_rug = spot[1] <= 0 and near
+        self._settings.probe = Probe((points[row],), row) if on_rug else Probe((spot[0],))
+
+
+def _key(scene: Scene, magnification: int) -> list[str]:
+    ink, n = style.ink(scene.look.dark), scene.data.sample.n
+    kernels = f"{min(scene.look.kernel_count, n)} of {n:,} kernels"
+    if magnification > 1:
+        kernels += f", height ×{magnification:,}"
+    entries = {
+        "estimate": key_entry("line", style.ESTIMATE, "Estimate"),
+        "truth": key_entry("dash", ink, "Truth") if scene.data.has_truth else "",
+        "histogram": key_entry("area", style.NEUTRAL, "Histogram"),
+        "kernels": key_entry("line", style.HIGHLIGHT, kernels),
+    }
+    return [entry for layer, entry in entries.items() if scene.shows(layer)]

@@ -1,0 +1,101 @@
+"""The 2D view, which also shows the slice of 3D data."""
+
+from collections.abc import Hashable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from dashboard.pages.explore.scatter_view import ScatterView
+from dashboard.pages.screen import Screen
+from dashboard.plots.frame import Viewport
+from dashboard.plots.plane import PlanePlot, contour_labels
+from dashboard.plots.style import NEUTRAL, ink
+from dashboard.plots.text import key_entry
+from dashboard.state.analysis import CONTOUR_PROBABILITIES
+from dashboard.state.catalogue import ESTIMATORS
+from dashboard.state.scene import Scene
+from dashboard.state.settings import Settings
+from kde_engine import Grid
+from kde_engine.arrays import Floats, Ints
+from kde_engine.diagnostics import outlines
+from kde_engine.diagnostics.contours import contour_lines
+
+_PIXELS_PER_NODE = 2
+
+
+class PlaneView(ScatterView):
+    def __init__(self, screen: Screen, settings: Settings, slice_controls: Any) -> None:
+        self._plot = PlanePlot()
+        super().__init__(screen, settings, "plane", self._plot, slice_controls)
+
+    def applies_to(self, scene: Scene) -> bool:
+        return scene.dimension > 1
+
+    def prepare(self, scene: Scene) -> None:
+        super().prepare(scene)
+        self._plot.set_home(scene.section_region)
+        self._plot.label_axes(*scene.section_axis_names)
+
+    def update(self, scene: Scene) -> None:
+        view = self._plot.viewport
+        inputs = scene.analysis.recipe, scene.section, view
+        grid = cache(lambda: scene.section_grid(view.extent, view.nodes(_PIXELS_PER_NODE)))
+        self.layer(
+            "density",
+            scene.shows("density") and inputs,
+            lambda: grid() if scene.shows("density") else None,
+            self._plot.density.show,
+        )
+        self.layer(
+            "contours",
+            scene.shows("contours") and inputs,
+            lambda: _contours(scene, grid() if scene.shows("contours") else None, view),
+            lambda result: self._plot.show_contours(*result),
+        )
+        self.update_marks(scene)
+        self.update_heading(*self._heading(scene))
+        self.send()  # the points can take longer: the first time, Datashader has to compile
+        self.update_points(scene, view)
+
+    def to_screen(self, scene: Scene, places: Floats) -> Floats:
+        return scene.section.flatten(places)
+
+    def viewpoint(self, scene: Scene) -> Hashable:
+        return scene.section
+
+    def has_points(self, scene: Scene) -> bool:
+        return scene.dimension == 2  # on a slice they would hide the density
+
+    def kernels_to_outline(self, scene: Scene) -> Ints:
+        if scene.section.axis is None:
+            return scene.chosen_kernels()
+        return scene.chosen_kernels(np.flatnonzero(scene.cut_kernels(self.outline_radius(scene))))
+
+    def outlines(self, scene: Scene, rows: Ints, radius: float) -> Floats:
+        density, section = scene.analysis.density, scene.section
+        if section.axis is None:
+            return outlines.rings(density, rows, radius)[:, 0]
+        cut = rows[scene.cut_kernels(radius)[rows]]
+        return outlines.plane_cuts(density, cut, radius, section.axis, section.position)
+
+    def place_at(self, scene: Scene, spot: Floats) -> Floats:
+        return scene.section.lift(spot)
+
+    def _heading(self, scene: Scene) -> tuple[str, list[str]]:
+        contours = [key_entry("line", NEUTRAL, "% of mass inside")] * scene.shows("contours")
+        if scene.dimension == 2:
+            title = ESTIMATORS[scene.analysis.recipe.estimator].title
+            return f"{title} estimate", self.key(scene) + contours
+        cuts = [key_entry("ellipse", ink(scene.look.dark), "Kernels it cuts")]
+        return "Slice", cuts * scene.shows("ellipses") + contours
+
+
+def _contours(
+    scene: Scene, grid: Grid | None, view: Viewport
+) -> tuple[list[Floats], dict[str, list[Any]]]:
+    if grid is None:
+        return [], contour_labels([], [], view)
+    levels = contour_lines(grid, scene.analysis.contour_levels)
+    lines = [line for level in levels for line in level]
+    return lines, contour_labels(levels, CONTOUR_PROBABILITIES, view)

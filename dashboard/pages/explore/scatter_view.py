@@ -1,0 +1,175 @@
+"""What the plane and the box share: coloured points, kernel outlines, the probe and the legend."""
+
+from abc import abstractmethod
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from dashboard.pages.explore.view import View
+from dashboard.pages.screen import Screen
+from dashboard.pages.widgets import plot_pane
+from dashboard.plots import style
+from dashboard.plots.box import BoxPlot
+from dashboard.plots.frame import Viewport, no_image
+from dashboard.plots.marks import ProbeMarks
+from dashboard.plots.plane import PlanePlot
+from dashboard.plots.raster import Colouring, scale_colouring, shade
+from dashboard.plots.text import key_entry, number
+from dashboard.state.data import Data
+from dashboard.state.scene import Scene
+from dashboard.state.settings import Probe, Settings
+from kde_engine.arrays import Floats, Ints
+from kde_engine.diagnostics.outlines import edge_radius
+
+PICK_PIXELS = 5
+OUTLINED_CONTRIBUTORS = 12
+_MARKED_POINTS = 3000
+
+
+def error_title(data: Data) -> str:
+    return "Estimate − truth" if data.has_truth else "Estimate − held-out"
+
+
+def by_component(data: Data) -> Colouring:
+    return Colouring(data.dataset.labels, tuple(style.category_colours(data.dataset.label_names)))
+
+
+def _colouring(scene: Scene) -> Colouring:
+    quantity = scene.look.colour_by
+    if quantity == "component":
+        return by_component(scene.data)
+    title = error_title(scene.data) if quantity == "error" else f"{quantity.title()} at the points"
+    return scale_colouring(scene.point_values(quantity), title, signed=quantity == "error")
+
+
+def _shape_inputs(scene: Scene) -> Hashable:
+    """What the highlights depend on: not the bandwidth's size, so they outlast its slider."""
+    return scene.shows("highlights") and (scene.analysis.shape_recipe, scene.look.percentile)
+
+
+class ScatterView(View):
+    def __init__(
+        self, screen: Screen, settings: Settings, area: str, plot: PlanePlot | BoxPlot, *extras: Any
+    ) -> None:
+        super().__init__(screen, area, plot_pane(plot.figure), *extras)
+        self.frame = plot
+        self._settings = settings
+        self._scene: Scene | None = None
+        plot.on_click(self._clicked)
+
+    @abstractmethod
+    def to_screen(self, scene: Scene, places: Floats) -> Floats:
+        """Places (..., d) in the plot's coordinates (..., 2)."""
+
+    @abstractmethod
+    def viewpoint(self, scene: Scene) -> Hashable:
+        """What `to_screen` depends on."""
+
+    @abstractmethod
+    def kernels_to_outline(self, scene: Scene) -> Ints: ...
+
+    @abstractmethod
+    def outlines(self, scene: Scene, rows: Ints, radius: float) -> Floats:
+        """Paths (paths, nodes, 2) around these kernels, `radius` bandwidths out."""
+
+    @abstractmethod
+    def place_at(self, scene: Scene, spot: Floats) -> Floats | None:
+        """The place in the data under a spot of the plot, if there is just one."""
+
+    def has_points(self, scene: Scene) -> bool:
+        return True
+
+    def outline_radius(self, scene: Scene) -> float:
+        # In 3D, kernels are so small beside the box that only their full size shows.
+        return 1.0 if scene.dimension == 2 else edge_radius(scene.analysis.density)
+
+    def prepare(self, scene: Scene) -> None:
+        self._scene = scene
+        self.frame.use_theme(scene.look.dark)
+
+    def update_marks(self, scene: Scene) -> None:
+        look, inputs = scene.look, (scene.analysis.recipe, self.viewpoint(scene))
+        self.layer(
+            "outlines",
+            scene.shows("ellipses")
+            and (inputs, look.kernel_choice, look.kernel_count, _shape_inputs(scene)),
+            lambda: self._kernel_outlines(scene),
+            lambda paths: self.frame.outlines.show(*paths),
+        )
+        self.layer(
+            "probe",
+            look.probe and (inputs, look.probe),
+            lambda: self._probe_marks(scene),
+            self.frame.probe.show,
+        )
+
+    def update_points(self, scene: Scene, view: Viewport) -> None:
+        quantity = scene.look.colour_by
+        colours = quantity if quantity == "component" else (quantity, scene.analysis.recipe)
+        inputs = scene.data.key, self.viewpoint(scene), view, _shape_inputs(scene)
+        self.layer(
+            "points",
+            (inputs, scene.shows("points") and colours),
+            lambda: self._shaded(scene, view),
+            lambda result: self.frame.scatter.show(*result),
+        )
+
+    def key(self, scene: Scene) -> list[str]:
+        entries, names = [], scene.data.dataset.label_names
+        if scene.shows("points") and scene.look.colour_by == "component":
+            colours = style.category_colours(names)
+            entries += [key_entry("dot", *pair) for pair in zip(colours, names, strict=True)]
+        if scene.highlighted.any():
+            lowest = scene.analysis.anisotropy[scene.highlighted].min()
+            entries.append(key_entry("ring", style.HIGHLIGHT, f"Anisotropy ≥ {number(lowest)}"))
+        if scene.shows("ellipses"):
+            label = f"Kernel at {self.outline_radius(scene):.2g} SD"
+            entries.append(key_entry("ellipse", style.ink(scene.look.dark), label))
+        return entries
+
+    def _shaded(self, scene: Scene, view: Viewport) -> tuple[dict[str, Any], Colouring | None]:
+        if not self.has_points(scene) or not (scene.shows("points") or scene.shows("highlights")):
+            return no_image(), None
+        colouring = _colouring(scene) if scene.shows("points") else None
+        points = self.to_screen(scene, scene.data.sample.points)
+        return shade(points, view, colouring, scene.highlighted), colouring
+
+    def _kernel_outlines(self, scene: Scene) -> tuple[Floats, Floats]:
+        rows = self.kernels_to_outline(scene) if scene.shows("ellipses") else np.arange(0)
+        marked, radius = scene.highlighted[rows], self.outline_radius(scene)
+        return self.outlines(scene, rows[~marked], radius), self.outlines(
+            scene, rows[marked], radius
+        )
+
+    def _probe_marks(self, scene: Scene) -> ProbeMarks:
+        reading, edge = scene.reading, edge_radius(scene.analysis.density)
+        if reading is None:
+            return ProbeMarks()
+        place = self.to_screen(scene, reading.place[None])
+        if reading.row is not None:
+            return ProbeMarks(
+                place,
+                neighbours=self.to_screen(scene, reading.neighbours),
+                own_outline=self.outlines(scene, np.array([reading.row]), edge),
+            )
+        centres = scene.data.sample.points[reading.contributors[:_MARKED_POINTS]]
+        largest = reading.contributors[:OUTLINED_CONTRIBUTORS]
+        return ProbeMarks(
+            place, self.to_screen(scene, centres), self.outlines(scene, largest, edge)
+        )
+
+    def _clicked(self, spot: Floats) -> None:
+        scene = self._scene
+        if scene is None or not np.isfinite(spot.astype(float)).all():
+            return
+        points, place = scene.data.sample.points, self.place_at(scene, spot)
+        offsets = (self.to_screen(scene, points) - spot) / self.frame.viewport.pixel
+        distances = np.linalg.norm(offsets, axis=1)
+        # Where no points are drawn, every spot is a place, even in the thick of the data.
+        pickable = place is None or (self.has_points(scene) and scene.shows("points"))
+        if pickable and distances.min() <= PICK_PIXELS:
+            row = int(np.argmin(distances))
+            self._settings.probe = Probe(tuple(points[row]), row)
+        else:
+            self._settings.probe = None if place is None else Probe(tuple(place))

@@ -1,0 +1,122 @@
+"""The cards that hold words and numbers: the figures, and the probe's reading."""
+
+from dashboard.pages.explore.view import View
+from dashboard.pages.screen import Screen
+from dashboard.pages.widgets import html
+from dashboard.plots.style import PROBE, ink
+from dashboard.plots.text import key_entry, number, numbers
+from dashboard.state.probe import UNBOUNDED_SHARE, Reading
+from dashboard.state.scene import Scene
+
+_SHARE_BLOCKS = 24
+
+_PROBE_HINTS = {
+    1: ("the plot", "the rug"),
+    2: ("a place", "a point"),
+    3: ("the slice", "a point in the box"),
+}
+
+
+def _figure(name: str, value: str, detail: str) -> str:
+    return (
+        f'<div class="figure"><div class="name">{name}</div><div class="value">{value}</div>'
+        f'<div class="detail">{detail}</div></div>'
+    )
+
+
+def _figures(scene: Scene) -> str:
+    figures, stacked = scene.analysis.figures, scene.dimension != 2
+    if figures.squared_error is None:
+        method = "leave-one-out" if scene.analysis.recipe.estimator == "fixed" else "10 folds"
+        detail = f"No known density; {method}, lower is better"
+        cells = [_figure("Cross-validation score", number(figures.error), detail)]
+    else:
+        cells = [
+            _figure(
+                "Integrated squared error",
+                number(figures.error),
+                "ISE, by Monte Carlo" if scene.dimension == 3 else "ISE, over all space",
+            ),
+            _figure(
+                "Mean squared error",
+                number(figures.squared_error),
+                "" if stacked else "at the points",
+            ),
+        ]
+    detail = "mean per point"
+    if figures.unreached:
+        detail = f"mean, but −∞ at {figures.unreached:,}"
+    cells.append(_figure("Leave-one-out log-likelihood", number(figures.log_likelihood, 4), detail))
+    return f'<div class="figures{" stacked" * stacked}">{"".join(cells)}</div>'
+
+
+class FiguresView(View):
+    def __init__(self, screen: Screen) -> None:
+        self._text = html()
+        super().__init__(screen, "figures", self._text)
+
+    def update(self, scene: Scene) -> None:
+        self.layer("text", scene.analysis.recipe, lambda: _figures(scene), self._draw)
+
+    def _draw(self, markup: str) -> None:
+        self._text.object = markup
+
+
+def _contributors(reading: Reading) -> str:
+    count = len(reading.contributors)
+    if not count:
+        return "<p>No kernel reaches this place.</p>"
+    verb = "kernel gives" if count == 1 else "kernels give"
+    amount = "it" if reading.complete else f"{UNBOUNDED_SHARE:.0%} of it"
+    largest = f"; the largest {reading.shares[0]:.1%}" if count > 1 else ""
+    blocks = [f'<i style="flex:{share:.4f}"></i>' for share in reading.shares[:_SHARE_BLOCKS]]
+    if count > _SHARE_BLOCKS:
+        blocks.append(f'<i style="flex:{reading.shares[_SHARE_BLOCKS:].sum():.4f};opacity:.3"></i>')
+    return (
+        f"<p>{count:,} {verb} {amount}{largest}.</p>"
+        f'<div class="shares" style="color:{PROBE}">{"".join(blocks)}</div>'
+    )
+
+
+def _own_kernel(scene: Scene, reading: Reading) -> str:
+    axes = reading.own_axes
+    entries = [key_entry("ellipse", PROBE, f"Its kernel: SD {numbers(axes, ' × ')}")]
+    if len(axes) > 1:
+        entries.append(f'<span class="entry">Anisotropy {number(axes[0] / axes[-1])}</span>')
+    if count := len(reading.neighbours):
+        colour = PROBE if scene.dimension == 1 else ink(scene.look.dark)
+        ties = " (with ties)" if count != scene.analysis.k else ""
+        entries.append(key_entry("dot", colour, f"{count:,} neighbours{ties}"))
+    return f"<p>{''.join(entries)}</p>"
+
+
+def _reading(scene: Scene) -> tuple[str, str]:
+    reading = scene.reading
+    if reading is None:
+        place, point = _PROBE_HINTS[scene.dimension]
+        found = "its k neighbours and its kernel" if scene.analysis.k else "its kernel"
+        return "Probe", (
+            f'<p class="hint">Click {place} for its density and the kernels that make it.</p>'
+            f'<p class="hint">Click {point} for {found}.</p>'
+            '<p class="hint">Scroll to zoom; double-click to reset.</p>'
+        )
+    truth = "" if reading.truth is None else f", truth {number(reading.truth)}"
+    markup = f"<p>Density <b>{number(reading.density)}</b>{truth}</p>"
+    if reading.row is not None:
+        markup += _own_kernel(scene, reading)
+    kind = "Place" if reading.row is None else "Point"
+    return f"{kind} ({numbers(reading.place)})", markup + _contributors(reading)
+
+
+class ProbeView(View):
+    def __init__(self, screen: Screen) -> None:
+        self._text = html(kind="reading", sizing_mode="stretch_both")
+        super().__init__(screen, "probe", self._text)
+
+    def update(self, scene: Scene) -> None:
+        inputs = scene.analysis.recipe, scene.look.probe, scene.look.dark
+        self.layer("text", inputs, lambda: _reading(scene), self._draw)
+
+    def _draw(self, reading: tuple[str, str]) -> None:
+        self.card.head(reading[0])
+        self._text.object = reading[1]

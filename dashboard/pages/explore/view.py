@@ -1,0 +1,60 @@
+"""What the page's views share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from dashboard.pages.screen import Screen
+from dashboard.pages.widgets import Card
+from dashboard.state.scene import Scene
+
+T = TypeVar("T")
+
+_NEVER = object()
+
+
+class View(ABC):
+    """A card that draws a scene, layer by layer.
+
+    `prepare` runs on the event loop and must be quick. `update` runs in a background thread, and
+    reaches the page only through `layer` and `send`.
+    """
+
+    def __init__(self, screen: Screen, area: str, *content: Any) -> None:
+        self.area = area
+        self.card = Card(area, *content)
+        self._screen = screen
+        self._drawn: dict[str, Hashable] = {}
+        self._ready: dict[str, tuple[Hashable, Callable[[], None]]] = {}
+
+    def applies_to(self, scene: Scene) -> bool:
+        return True
+
+    def prepare(self, scene: Scene) -> None:  # noqa: B027  (optional)
+        """Set titles, axes and the region to show."""
+
+    @abstractmethod
+    def update(self, scene: Scene) -> None:
+        """Compute the layers."""
+
+    def render(self, scene: Scene) -> None:
+        self._ready = {}  # a stopped run may have left some
+        self.update(scene)
+        self.send()
+
+    def layer(
+        self, name: str, inputs: Hashable, compute: Callable[[], T], draw: Callable[[T], None]
+    ) -> None:
+        """Compute a layer, unless it was last drawn from the same `inputs`."""
+        if self._drawn.get(name, _NEVER) != inputs:
+            result = compute()
+            self._ready[name] = inputs, lambda: draw(result)
+
+    def update_heading(self, title: str, key: list[str]) -> None:
+        self.layer("heading", (title, *key), lambda: None, lambda _: self.card.head(title, *key))
+
+    def send(self) -> None:
+        """Draw the layers computed so far, together."""
+        ready, self._ready = self._ready, {}
+        self._drawn.update({name: inputs for name, (inputs, _) in ready.items()})
+        self._screen.post_all({(self.area, name): draw for name, (_, draw) in ready.items()})

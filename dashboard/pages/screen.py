@@ -1,0 +1,46 @@
+"""The way from a background thread to one visitor's page."""
+
+import threading
+from collections.abc import Callable, Hashable
+
+from bokeh.document import Document
+from panel.io import hold
+
+
+class Screen:
+    """Runs changes on the event loop. Of those waiting under one key, only the newest runs.
+
+    They wait until the page has loaded, since a change sent while it loads can be lost.
+    """
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._waiting: dict[Hashable, Callable[[], None]] = {}
+        self._lock = threading.Lock()
+        self._open = False
+
+    def open(self) -> None:
+        with self._lock:
+            self._open = True
+            self._document.add_next_tick_callback(self._flush)
+
+    def close(self) -> None:
+        with self._lock:
+            self._open = False
+
+    def post(self, key: Hashable, change: Callable[[], None]) -> None:
+        self.post_all({key: change})
+
+    def post_all(self, changes: dict[Hashable, Callable[[], None]]) -> None:
+        """These reach the browser together."""
+        with self._lock:
+            if self._open and changes and not self._waiting:
+                self._document.add_next_tick_callback(self._flush)
+            self._waiting.update(changes)
+
+    def _flush(self) -> None:
+        with self._lock:
+            changes, self._waiting = self._waiting, {}
+        with hold(self._document):
+            for change in changes.values():
+                change()

@@ -1,0 +1,32 @@
+"""The header's line on what the workers are doing."""
+
+from html import escape
+from typing import Any
+
+from bokeh.document import Document
+
+from dashboard.pages.widgets import html
+from dashboard.state.worker import Worker
+
+_POLL_MILLISECONDS = 200
+_WORTH_TELLING = 0.4  # seconds
+
+
+class Status:
+    def __init__(self, document: Document, workers: list[Worker[Any]]) -> None:
+        self.pane = html("Starting…", "status", align="center", margin=(0, 12))
+        self._workers = workers
+        self._document = document
+
+    def start(self) -> None:
+        self._document.add_periodic_callback(self._refresh, _POLL_MILLISECONDS)
+
+    def _refresh(self) -> None:
+        busy = {w: seconds for w in self._workers if (seconds := w.busy_for) is not None}
+        slow = [worker for worker, seconds in busy.items() if seconds > _WORTH_TELLING]
+        if not slow:
+            self.pane.object = "Working…" if busy else "Up to date"
+            return
+        # Without a value the bar sweeps, which suits a step that reports no progress.
+        value = f' value="{slow[0].progress:.2f}"' if slow[0].progress else ""
+        self.pane.object = f"{escape(slow[0].activity)}…<progress{value}></progress>"

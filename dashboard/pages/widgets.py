@@ -1,0 +1,148 @@
+"""Compact controls and cards, in the house style."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from dashboard.state.sweeps import nearest_index
+
+STYLESHEET = (files("dashboard.pages") / "style.css").read_text(encoding="utf-8")
+
+_SLIDER_SX = {
+    "& .MuiFormLabel-root": {"fontSize": 13, "color": "text.primary", "whiteSpace": "nowrap"},
+    "& strong": {"fontWeight": 400},
+    "& .MuiSlider-root": {"padding": "8px 0", "marginBottom": 0},
+    "& .MuiSlider-mark": {
+        "height": 18,
+        "width": 2,
+        "backgroundColor": "text.primary",
+        "opacity": 0.6,
+    },
+}
+_SELECT_SX = {"fontSize": 13, "& .MuiSelect-select": {"paddingBlock": "6px"}}
+_BUTTONS_SX = {
+    "& .MuiToggleButton-root": {"textTransform": "none", "padding": "3px 9px", "fontSize": 13}
+}
+
+
+def html(text: str = "", kind: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane for markup. Whoever sets its text escapes it."""
+    options = {"margin": 0, "sizing_mode": "stretch_width", **options}
+    return pn.pane.HTML(
+        text, css_classes=kind.split(), stylesheets=[STYLESHEET], disable_math=True, **options
+    )
+
+
+def _build(widget: Any, parameter: Any, options: dict[str, Any]) -> Any:
+    options = {"margin": 0, "size": "small", "sizing_mode": "stretch_width", **options}
+    if parameter is None:
+        return widget(**options)
+    return widget.from_param(parameter, description="", **options)
+
+
+def slider(widget: Any, parameter: Any = None, **options: Any) -> Any:
+    return _build(widget, parameter, {"sx": _SLIDER_SX, "tooltips": False, **options})
+
+
+def select(parameter: Any = None, **options: Any) -> Any:
+    return _build(mui.Select, parameter, {"sx": _SELECT_SX, **options})
+
+
+def buttons(parameter: Any = None, widget: Any = mui.RadioButtonGroup, **options: Any) -> Any:
+    return _build(widget, parameter, {"sx": _BUTTONS_SX, "label": "", **options})
+
+
+class Control(pn.viewable.Viewer):
+    """A widget over its one-line explanation."""
+
+    def __init__(self, widget: Any, explanation: str = "", **options: Any) -> None:
+        super().__init__()
+        self._explanation = html(escape(explanation), "explanation")
+        options = {"margin": (0, 0, 9, 0), "sizing_mode": "stretch_width", **options}
+        self.layout = pn.Column(widget, self._explanation, **options)
+
+    def explain(self, explanation: str) -> None:
+        self._explanation.object = escape(explanation)
+
+    def __panel__(self) -> pn.Column:
+        return self.layout
+
+
+class Picker(Control):
+    """A control whose options change with the settings. Only the visitor's own picks are reported.
+
+    A two-way link will not do here: a widget given new options picks the first by itself.
+    """
+
+    def __init__(
+        self, widget: Any, on_pick: Callable[[Any], None], explanation: str = "", **options: Any
+    ) -> None:
+        super().__init__(widget, explanation, **options)
+        self.widget = widget
+        self._showing = False
+        widget.param.watch(lambda event: None if self._showing else on_pick(event.new), "value")
+
+    def update(self, **parameters: Any) -> None:
+        self._showing = True
+        try:
+            self.widget.param.update(**parameters)
+        finally:
+            self._showing = False
+
+
+class LadderSlider(Picker):
+    """A slider over a list of values, which makes it logarithmic if they grow in equal ratios."""
+
+    def __init__(
+        self, on_pick: Callable[[Any], None], explanation: str = "", **options: Any
+    ) -> None:
+        def picked(position: int) -> None:
+            if position < len(self._values):
+                on_pick(self._values[position])
+
+        widget = slider(mui.IntSlider, start=0, end=1, show_value=False)
+        super().__init__(widget, picked, explanation, **options)
+        self._values: Sequence[Any] = []
+
+    def show(
+        self, values: Sequence[Any], value: float, label: str, mark: float | None = None
+    ) -> None:
+        self._values = values
+        position = self.widget.value
+        # Values can repeat, and the handle must not jump under the hand that holds it.
+        if position >= len(values) or values[position] != value:
+            position = nearest_index(values, value)
+        marks = [] if mark is None else [{"value": nearest_index(values, mark)}]
+        self.update(end=len(values) - 1, value=position, label=label, marks=marks)
+
+
+class Card(pn.viewable.Viewer):
+    """A titled area of the page's grid."""
+
+    def __init__(self, area: str, *content: Any) -> None:
+        super().__init__()
+        self._heading = html(kind="heading")
+        self.layout = pn.Column(
+            self._heading,
+            *content,
+            css_classes=["card", area],
+            styles={"grid-area": area},
+            stylesheets=[STYLESHEET],
+            sizing_mode="stretch_both",
+            margin=0,
+        )
+
+    def head(self, title: str, *key: str) -> None:
+        """`key` is markup, from `plots.text`."""
+        self._heading.object = f"<h2>{escape(title)}</h2>{''.join(key)}"
+
+    def __panel__(self) -> pn.Column:
+        return self.layout
+
+
+def plot_pane(figure: Any) -> pn.pane.Bokeh:
+    return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)

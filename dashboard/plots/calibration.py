@@ -1,0 +1,32 @@
+"""Estimated against true density at the points, with the diagonal of a perfect estimate."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from bokeh.models import Slope
+
+from dashboard.plots.frame import Frame, Viewport
+from dashboard.plots.raster import Scatter
+from dashboard.plots.style import NEUTRAL
+from kde_engine.arrays import Floats
+
+
+class CalibrationPlot(Frame):
+    def __init__(self) -> None:
+        super().__init__("calibration", zoom=None, ticks=3)
+        self.figure.update(min_border_left=52)
+        self._scatter = Scatter(self.figure, "calibration_points", colour_bar=False)
+        self.figure.add_layout(Slope(gradient=1, y_intercept=0, line_color=NEUTRAL, line_width=1.5))
+
+    def view_of(self, pairs: Floats) -> Viewport:
+        """From zero to the largest value, rounded up so that the axes hold still under small changes."""
+        tops = pairs.max(axis=0)
+        tops = np.maximum(tops, [0.01 * tops[1], tops[0]])
+        x, y = ((-0.03 * top, 1.03 * top) for top in 2 ** (np.ceil(4 * np.log2(tops)) / 4))
+        return replace(self.viewport, x=x, y=y)
+
+    def show(self, view: Viewport, image: dict[str, Any]) -> None:
+        self._scatter.show(image, None)
+        self.figure.x_range.update(start=view.x[0], end=view.x[1])
+        self.figure.y_range.update(start=view.y[0], end=view.y[1])

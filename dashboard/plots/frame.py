@@ -1,0 +1,151 @@
+"""A zoomable figure that knows which part of the plane it shows, and on how many pixels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh.events import DoubleTap, Tap
+from bokeh.models import PanTool, Range1d, WheelZoomTool
+
+from dashboard.plots.style import Inked, new_figure
+from kde_engine.arrays import Floats
+
+# Axes whose spans differ by less than this share one scale, so that round kernels look round.
+_COMPARABLE_SPANS = 4.0
+
+# Of the home view. Further in or out there is nothing to see, and rounding takes over.
+_ZOOM_LIMITS = (1e-4, 50.0)
+
+
+@dataclass(frozen=True)
+class Viewport:
+    x: tuple[float, float]
+    y: tuple[float, float]
+    width: int
+    height: int
+
+    @property
+    def extent(self) -> Floats:
+        return np.array([self.x, self.y])
+
+    @property
+    def pixel(self) -> Floats:
+        """A pixel's width and height in data units."""
+        return np.ptp(self.extent, axis=1) / (self.width, self.height)
+
+    def nodes(self, spacing: float) -> tuple[int, int]:
+        """The size of a grid with a node every `spacing` pixels."""
+        return max(2, int(self.width / spacing)), max(2, int(self.height / spacing))
+
+
+def image_data(image: Any, extent: Floats) -> dict[str, list[Any]]:
+    """The columns of an image glyph."""
+    (left, right), (bottom, top) = extent
+    return {
+        "image": [image],
+        "x": [left],
+        "y": [bottom],
+        "dw": [right - left],
+        "dh": [top - bottom],
+    }
+
+
+def no_image() -> dict[str, list[Any]]:
+    return {column: [] for column in ("image", "x", "y", "dw", "dh")}
+
+
+def path_data(paths: Any) -> dict[str, Floats]:
+    """Many paths as one line, broken by NaN: Bokeh draws that far faster than a list of lines."""
+    gap = np.full((1, 2), np.nan)
+    joined = np.concatenate([gap, *(part for path in paths for part in (path, gap))])
+    return {"x": joined[:, 0].copy(), "y": joined[:, 1].copy()}
+
+
+def point_data(points: Floats) -> dict[str, Floats]:
+    return {"x": points[:, 0].copy(), "y": points[:, 1].copy()}
+
+
+class Frame(Inked):
+    """`zoom` is "both", "width" for a curve whose height is fitted to it, or None."""
+
+    def __init__(self, name: str, zoom: Any = "both", pan: bool = True, **options: Any) -> None:
+        super().__init__()
+        x_range, y_range = Range1d(0, 1), Range1d(0, 1)
+        self.figure = new_figure(name=name, x_range=x_range, y_range=y_range, **options)
+        if zoom:
+            wheel = WheelZoomTool(dimensions=zoom, zoom_on_axis=False)
+            self.figure.add_tools(wheel, *([PanTool(dimensions=zoom)] if pan else []))
+            self.figure.toolbar.active_scroll = wheel
+        self.viewport = Viewport((0, 1), (0, 1), 400, 300)
+        self.on_move: Callable[[], None] = lambda: None
+        self._ranges = {"both": [x_range, y_range], "width": [x_range], None: []}[zoom]
+        self._home: Floats | None = None
+        self._fitted = np.zeros((0, 2))
+        self._same_scale = False
+        for axis_range in self._ranges:
+            axis_range.on_change("start", self._moved)
+            axis_range.on_change("end", self._moved)
+        for side in ("inner_width", "inner_height"):
+            self.figure.on_change(side, self._resized)
+        self.figure.on_event(DoubleTap, lambda event: self._fit())
+
+    def on_click(self, callback: Callable[[Floats], None]) -> None:
+        self.figure.on_event(Tap, lambda event: callback(np.array([event.x, event.y])))
+
+    def label_axes(self, x: str, y: str) -> None:
+        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = x, y
+
+    def set_home(self, region: Floats) -> None:
+        """Show `region`, a (low, high) per zoomable axis. The same region again keeps the zoom."""
+        if self._home is not None and np.array_equal(region, self._home):
+            return
+        spans = np.ptp(region, axis=1)
+        self._home = region
+        self._same_scale = len(spans) == 2 and spans.max() < _COMPARABLE_SPANS * spans.min()
+        self._fit()
+
+    def _fit(self, region: Floats | None = None) -> None:
+        """Show all of `region`, or of home, widened to the frame's proportions if need be."""
+        if self._home is None:
+            return
+        self._fitted = self._widened(self._home)
+        shown = self._fitted if region is None else self._widened(region)
+        for axis_range, (start, end), (low, high) in zip(
+            self._ranges, shown, self._fitted, strict=True
+        ):
+            narrowest, widest = (share * (high - low) for share in _ZOOM_LIMITS)
+            axis_range.update(min_interval=narrowest, max_interval=widest)
+            axis_range.update(start=start, end=end)
+        self._read_ranges()  # the ranges' own callbacks wait while changes are batched
+
+    def _widened(self, region: Floats) -> Floats:
+        if not self._same_scale:
+            return region
+        pixels = np.array([self.viewport.width, self.viewport.height])
+        half = (np.ptp(region, axis=1) / pixels).max() * pixels / 2
+        return region.mean(axis=1, keepdims=True) + np.outer(half, [-1, 1])
+
+    def _resized(self, attr: str, old: int, new: int) -> None:
+        if new < 2:  # hidden
+            return
+        before = self.viewport
+        width, height = (new, before.height) if attr == "inner_width" else (before.width, new)
+        self.viewport = Viewport(before.x, before.y, width, height)
+        if self._same_scale:
+            # A zoomed view keeps its centre and its scale.
+            zoomed = not np.allclose(before.extent, self._fitted, rtol=0, atol=before.pixel[0])
+            half = np.outer(before.pixel * (width, height) / 2, [-1, 1])
+            self._fit(before.extent.mean(axis=1, keepdims=True) + half if zoomed else None)
+        self.on_move()
+
+    def _moved(self, attr: str, old: float, new: float) -> None:
+        self._read_ranges()
+
+    def _read_ranges(self) -> None:
+        x, y = ((r.start, r.end) for r in (self.figure.x_range, self.figure.y_range))
+        # The two ends arrive one after the other, and may cross in between.
+        if x[0] < x[1] and y[0] < y[1]:
+            y = y if len(self._ranges) == 2 else (0, 1)
+            self.viewport = Viewport(x, y, self.viewport.width, self.viewport.height)
+            self.on_move()

@@ -1,0 +1,113 @@
+"""Plots of a plane: the estimate with its points and kernels, and the map of its error."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import LinearColorMapper
+
+from dashboard.plots.frame import Frame, Viewport, image_data, no_image, path_data
+from dashboard.plots.marks import OutlineLayer, ProbeLayer
+from dashboard.plots.raster import Scatter
+from dashboard.plots.style import DENSITY_FADE, ERROR_FADE, add_colour_bar
+from kde_engine import Grid
+from kde_engine.arrays import Floats
+
+_LABEL_GAP = 34  # pixels that a contour's label keeps from the others
+
+
+class FieldImage:
+    """A grid as an image with a colour bar: from zero up, or `signed` around zero."""
+
+    def __init__(self, figure: Any, name: str, title: str = "", signed: bool = False) -> None:
+        self._signed = signed
+        self._mapper = LinearColorMapper(palette=ERROR_FADE if signed else DENSITY_FADE)
+        self._source = figure.image(
+            image="image",
+            x="x",
+            y="y",
+            dw="dw",
+            dh="dh",
+            source=no_image(),
+            color_mapper=self._mapper,
+            name=name,
+        ).data_source
+        self._bar = add_colour_bar(figure, self._mapper, title)
+        self._mapper.update(low=0, high=1)
+
+    def show(self, grid: Grid | None) -> None:
+        self._bar.visible = grid is not None
+        if grid is None:
+            self._source.data = no_image()
+            return
+        top = float(np.abs(grid.values).max()) or 1.0
+        self._mapper.update(low=-top if self._signed else 0, high=top)
+        # A node is the middle of its pixel.
+        extent = np.array(
+            [[a[0] - (a[1] - a[0]) / 2, a[-1] + (a[1] - a[0]) / 2] for a in grid.axes]
+        )
+        self._source.data = image_data(np.ascontiguousarray(grid.values.T, np.float32), extent)
+
+
+def contour_labels(
+    lines: Sequence[Sequence[Floats]], probabilities: Sequence[float], view: Viewport
+) -> dict[str, list[Any]]:
+    """A label on each level's longest lines, clear of the others and of the frame."""
+    placed: list[Floats] = []
+    texts = []
+    low, high = view.extent.T + np.outer([1, -1], view.pixel * _LABEL_GAP / 2)
+    for level_lines, probability in zip(lines, probabilities, strict=True):
+        for rank, line in enumerate(sorted(level_lines, key=len, reverse=True)[:2]):
+            spots = line[((line > low) & (line < high)).all(axis=1)]
+            if not len(spots) or (rank and len(line) < 60):
+                continue
+            taken = np.array(placed or [view.extent[:, 0]])
+            gaps = np.linalg.norm((spots[:, None] - taken) / view.pixel, axis=2).min(axis=1)
+            if not rank or gaps.max() > _LABEL_GAP:
+                placed.append(spots[np.argmax(gaps)])
+                texts.append(f"{probability:.0%}")
+    return {"x": [p[0] for p in placed], "y": [p[1] for p in placed], "text": texts}
+
+
+class PlanePlot(Frame):
+    def __init__(self) -> None:
+        super().__init__("plane", ticks=6)
+        plot = self.figure
+        plot.update(min_border_left=46, min_border_right=62)
+        plot.grid.visible = False
+        self.density = FieldImage(plot, "plane_density", "Density")
+        self._contours = self.inked(
+            plot.line("x", "y", source=path_data([]), line_alpha=0.4, name="plane_contours"),
+            "line_color",
+        )
+        self.scatter = Scatter(plot, "plane_points")
+        self.outlines = OutlineLayer(self, "plane_ellipses", width=1.3)
+        self._labels = plot.text(
+            "x",
+            "y",
+            "text",
+            source={"x": [], "y": [], "text": []},
+            name="plane_contour_labels",
+            anchor="center",
+            text_font_size="11px",
+            text_color="white",
+            background_fill_color="#55627a",
+            padding=(3, 1),
+            border_radius=4,
+        )
+        self.probe = ProbeLayer(self, "plane_probe")
+
+    def show_contours(self, lines: Sequence[Floats], labels: dict[str, list[Any]]) -> None:
+        self._contours.data_source.data = path_data(lines)
+        self._labels.data_source.data = labels
+
+
+class ErrorMapPlot(Frame):
+    """The signed error as a field or, where it is known only at the points, as a scatter."""
+
+    def __init__(self) -> None:
+        super().__init__("error_map")
+        self.figure.update(min_border_right=52)
+        self.figure.grid.visible = False
+        self.field = FieldImage(self.figure, "error_field", signed=True)
+        self.scatter = Scatter(self.figure, "error_points")

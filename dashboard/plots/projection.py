@@ -1,0 +1,74 @@
+"""A 3D region seen from a camera, and the labelled box around it."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from dashboard.plots.ticks import round_ticks
+from kde_engine.arrays import Floats
+
+_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
+_EDGES = np.array(
+    [(a, b) for a in _CORNERS for b in _CORNERS if (b - a).sum() == abs(b - a).sum() == 2]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Orthographic, with the region (3, 2) scaled to the cube from -1 to 1. Angles in degrees."""
+
+    region: Floats
+    azimuth: float
+    elevation: float
+
+    @property
+    def _basis(self) -> Floats:
+        """Rows: right, up, and toward the viewer."""
+        azimuth, elevation = np.radians([self.azimuth, self.elevation])
+        right = np.array([-np.sin(azimuth), np.cos(azimuth), 0])
+        toward = np.append(np.cos(elevation) * np.array([right[1], -right[0]]), np.sin(elevation))
+        return np.array([right, np.cross(toward, right), toward])
+
+    def __call__(self, places: Floats) -> Floats:
+        """Places (..., 3) on the screen (..., 2)."""
+        to_screen = self._basis[:2] * 2 / np.ptp(self.region, axis=1)
+        return (places - self.region.mean(axis=1)) @ to_screen.T
+
+    def edges(self) -> tuple[Floats, Floats]:
+        """The box's edges on the screen: the nine behind the data, and the three in front."""
+        nearest = _CORNERS[np.argmax(_CORNERS @ self._basis[2])]
+        in_front = (nearest == _EDGES).all(axis=2).any(axis=1)
+        flat = _EDGES @ self._basis[:2].T
+        return flat[~in_front], flat[in_front]
+
+    def labels(self, names: tuple[str, ...]) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
+        """Tick labels and axis names, beside the lowest or, for the upright axis, leftmost edge."""
+        screen = self._basis[:2]
+        ticks: list[tuple[Floats, str]] = []
+        titles: list[tuple[Floats, str, float]] = []
+        for axis, (low, high) in enumerate(self.region):
+            along = screen[:, axis]
+            if np.linalg.norm(along) < 0.25:  # seen end on
+                continue
+            outward = np.array([along[1], -along[0]]) / np.linalg.norm(along)
+            outward *= -np.sign(outward[0 if axis == 2 or abs(outward[1]) < 0.01 else 1])
+            middles = _EDGES[_EDGES[:, 0, axis] != _EDGES[:, 1, axis]].mean(axis=1) @ screen.T
+            middle = middles[np.argmax(middles @ outward)]
+            values = round_ticks(low, high)
+            for value in values[:: 2 if np.linalg.norm(along) < 0.45 else 1]:
+                spot = middle + along * (2 * (value - low) / (high - low) - 1) + 0.14 * outward
+                if all(np.linalg.norm(spot - other) > 0.17 for other, _ in ticks):
+                    ticks.append((spot, f"{value:g}".replace("-", "−")))
+            angle = np.arctan(along[1] / along[0]) if abs(along[0]) > 1e-9 else np.pi / 2
+            titles.append((middle + 0.36 * outward, names[axis], angle * (len(names[axis]) > 2)))
+        return _text_columns(ticks), {**_text_columns(titles), "angle": [t[2] for t in titles]}
+
+
+def _text_columns(labels: list[Any]) -> dict[str, list[Any]]:
+    return {
+        "x": [label[0][0] for label in labels],
+        "y": [label[0][1] for label in labels],
+        "text": [label[1] for label in labels],
+    }

@@ -1,0 +1,111 @@
+"""Colours, and the look that all figures share.
+
+Categories come from Okabe and Ito's colour-blind-safe set. Fields fade to transparent, so the same
+colours serve the light and the dark theme; only the ink changes.
+"""
+
+from typing import Any
+
+import colorcet
+import numpy as np
+from bokeh.colors import RGB
+from bokeh.models import BasicTicker, ColorBar, CustomJS, CustomJSTickFormatter, LinearColorMapper
+from bokeh.palettes import Viridis256
+from bokeh.plotting import figure
+
+from kde_engine.arrays import Floats
+
+ESTIMATE = "#1f83c6"
+HIGHLIGHT = "#e3600a"
+PROBE = "#c2509a"
+NEUTRAL = "#8a94a0"
+
+_CATEGORIES = ("#0f7fc2", "#009e73", "#cc79a7", "#56b4e9", "#e6b400")
+
+# Without viridis's ends, which vanish on one theme or the other.
+SEQUENTIAL = Viridis256[40:236]
+DIVERGING = tuple(colorcet.CET_D1A[24:232])
+DENSITY_FADE = tuple(f"#6a78b8{round(245 * (i / 127) ** 0.75):02x}" for i in range(128))
+ERROR_FADE = tuple(
+    f"{'#1f73d0' if i < 0 else '#dd4a1e'}{round(255 * (abs(i) / 64) ** 0.85):02x}"
+    for i in range(-64, 65)
+)
+
+_TICK_CODE = """
+const size = Math.max(...ticks.map(Math.abs))
+const short = Number(tick.toPrecision(10))
+const tiny = log ? Math.abs(tick) < 0.001 : size < 0.003
+const text = short != 0 && (tiny || size >= 1e6) ? short.toExponential() : String(short)
+return text.replaceAll("-", "−").replace("e+", "e")
+"""
+
+
+def ink(dark: bool) -> str:
+    return "#eceff3" if dark else "#1f2933"
+
+
+def category_colours(names: tuple[str, ...]) -> list[str]:
+    return [
+        NEUTRAL if name == "Background" else _CATEGORIES[i % len(_CATEGORIES)]
+        for i, name in enumerate(names)
+    ]
+
+
+def as_rgb(colours: tuple[str, ...] | list[str]) -> Floats:
+    parsed = map(RGB.from_hex_string, colours)
+    return np.array([(colour.r, colour.g, colour.b) for colour in parsed], dtype=float)
+
+
+def tick_format(log: bool = False) -> CustomJSTickFormatter:
+    return CustomJSTickFormatter(code=_TICK_CODE, args={"log": log})
+
+
+def style_figure(plot: Any, ticks: int = 4) -> None:
+    plot.update(
+        sizing_mode="stretch_both",
+        min_border=4,
+        min_border_right=12,
+        outline_line_color=None,
+        styles={"font-size": "12px"},
+    )
+    plot.toolbar.update(logo=None, autohide=True)
+    for axis in plot.axis:
+        axis.update(formatter=tick_format(), major_label_standoff=3, major_tick_out=2)
+        # The page's theme widens this gap in the browser, which a small plot cannot spare.
+        axis.js_on_change("axis_label_standoff", CustomJS(code="cb_obj.axis_label_standoff = 1"))
+        axis.ticker.desired_num_ticks = ticks
+
+
+def new_figure(ticks: int = 4, **options: Any) -> Any:
+    plot = figure(**{"tools": "", "toolbar_location": None, **options})
+    style_figure(plot, ticks)
+    return plot
+
+
+def add_colour_bar(plot: Any, mapper: LinearColorMapper, title: str = "") -> ColorBar:
+    bar = ColorBar(
+        color_mapper=mapper,
+        title=title or None,
+        width=8,
+        padding=4,
+        ticker=BasicTicker(desired_num_ticks=4, num_minor_ticks=0),
+        formatter=tick_format(),
+        label_standoff=3,
+    )
+    plot.add_layout(bar, "right")
+    return bar
+
+
+class Inked:
+    """A plot with marks in the theme's ink."""
+
+    def __init__(self) -> None:
+        self._inked: list[tuple[Any, tuple[str, ...]]] = []
+
+    def inked(self, renderer: Any, *properties: str) -> Any:
+        self._inked.append((renderer.glyph, properties))
+        return renderer
+
+    def use_theme(self, dark: bool) -> None:
+        for glyph, properties in self._inked:
+            glyph.update(**dict.fromkeys(properties, ink(dark)))

@@ -1,0 +1,100 @@
+"""Two small HoloViews plots: the spread of a quantity over the kernels, and the kernel's sketch."""
+
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+from bokeh.models import FixedTicker
+from holoviews.streams import Pipe
+
+from dashboard.plots.style import ESTIMATE, HIGHLIGHT, style_figure, tick_format
+from dashboard.plots.ticks import log_ticks
+from kde_engine.arrays import Floats
+
+hv.Store.set_current_backend("bokeh")
+
+_BINS = 36
+
+
+def log_histogram(values: Floats, threshold: float | None) -> dict[str, Any]:
+    """Bars of equal width on a log axis. One edge falls on the threshold, so none straddles it."""
+    low, high = np.log([values.min(), max(values.max(), 1.5 * values.min())])
+    width = (high - low) / _BINS
+    anchor = low if threshold is None else np.log(threshold)
+    steps = np.arange(np.floor((low - anchor) / width - 1e-6), (high - anchor) / width + 1.001)
+    edges = np.exp(anchor + width * steps)
+    counts = np.histogram(values, edges)[0]
+    marked = (steps[:-1] >= 0) & (threshold is not None)
+    return {
+        "left": edges[:-1],
+        "bottom": np.zeros(len(counts)),
+        "right": edges[1:],
+        "top": counts,
+        "colour": np.where(marked, HIGHLIGHT, ESTIMATE),
+    }
+
+
+class HistogramPlot:
+    def __init__(self) -> None:
+        self._label = ""
+        self._styled = False
+        self._pipe = Pipe(
+            {"left": [1], "bottom": [0], "right": [2], "top": [0], "colour": [ESTIMATE]}
+        )
+        self.element = hv.DynamicMap(self._bars, streams=[self._pipe]).opts(
+            color="colour",
+            line_color=None,
+            logx=True,
+            responsive=True,
+            framewise=True,
+            toolbar=None,
+            default_tools=[],
+            hooks=[self._finish],
+        )
+
+    def show(self, bars: dict[str, Any], label: str) -> None:
+        self._label = label
+        self._pipe.send(bars)
+
+    def _bars(self, data: dict[str, Any]) -> hv.Rectangles:
+        return hv.Rectangles(data, ["left", "bottom", "right", "top"], ["colour"])
+
+    def _finish(self, plot: Any, bars: hv.Rectangles) -> None:
+        figure = plot.state
+        if not self._styled:
+            style_figure(figure, ticks=3)
+            figure.update(name="histogram", min_border_left=52)
+            figure.xaxis.update(ticker=FixedTicker(ticks=[]), formatter=tick_format(log=True))
+            plot.handles["source"].name = "histogram_bars"
+            self._styled = True
+        figure.xaxis.ticker.ticks = log_ticks(bars["left"][0], bars["right"][-1])
+        figure.xaxis.axis_label, figure.yaxis.axis_label = self._label, "Kernels"
+
+
+class KernelSketch:
+    """Every kernel on the same axes, at unit variance."""
+
+    x = np.linspace(-3.2, 3.2, 161)
+
+    def __init__(self) -> None:
+        self._pipe = Pipe(np.zeros_like(self.x))
+        area = hv.DynamicMap(lambda data: hv.Area((self.x, data)), streams=[self._pipe])
+        self.element = area.opts(
+            xaxis=None,
+            yaxis=None,
+            ylim=(-0.02, 0.73),
+            width=84,
+            height=42,
+            border=0,
+            show_frame=False,
+            toolbar=None,
+            default_tools=[],
+            color=ESTIMATE,
+            fill_alpha=0.3,
+            line_color=ESTIMATE,
+            line_width=1.5,
+        )
+
+    def show(self, heights: Floats) -> None:
+        self._pipe.send(heights)

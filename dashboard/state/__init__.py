@@ -1,0 +1,1 @@
+"""Settings, results and background work. Nothing here knows of widgets or plots."""

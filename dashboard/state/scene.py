@@ -1,0 +1,112 @@
+"""An analysis seen through a look: which points, kernels and slice to draw."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dashboard.state.analysis import Analysis
+from dashboard.state.data import Data
+from dashboard.state.probe import Reading, read_probe
+from dashboard.state.settings import Look
+from kde_engine import Grid
+from kde_engine.arrays import Floats, Ints, Mask
+from kde_engine.density.grid import lattice
+from kde_engine.diagnostics import outlines
+
+
+@dataclass(frozen=True)
+class Section:
+    """A plane of the data: all of it in 2D, and in 3D the slice where `axis` is `position`."""
+
+    axis: int | None = None
+    position: float = 0.0
+
+    def flatten(self, places: Floats) -> Floats:
+        """Drop the coordinate across the plane from (..., d)."""
+        return places if self.axis is None else np.delete(places, self.axis, axis=-1)
+
+    def lift(self, places: Floats) -> Floats:
+        """Put it back into (..., 2)."""
+        return places if self.axis is None else np.insert(places, self.axis, self.position, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    analysis: Analysis
+    look: Look
+
+    @property
+    def data(self) -> Data:
+        return self.analysis.data
+
+    @property
+    def dimension(self) -> int:
+        return self.data.sample.dimension
+
+    def shows(self, layer: str) -> bool:
+        return layer in self.look.layers
+
+    @cached_property
+    def section(self) -> Section:
+        if self.dimension < 3:
+            return Section()
+        axis, position = self.look.slice_axis, self.look.slice_position
+        return Section(axis, self.data.fullest_slice(axis) if position is None else position)
+
+    @property
+    def section_region(self) -> Floats:
+        return self.section.flatten(self.data.region.T).T
+
+    @property
+    def section_axis_names(self) -> list[str]:
+        names = self.data.dataset.axis_names
+        return [name for axis, name in enumerate(names) if axis != self.section.axis]
+
+    def section_grid(self, extent: Floats, size: tuple[int, int]) -> Grid:
+        """The estimate over an extent (2, 2) of the section."""
+        axis, sizes = self.section.axis, list(size)
+        if axis is None:
+            return self.analysis.density.grid(sizes, extent)
+        sizes.insert(axis, 1)
+        grid = self.analysis.density.grid(sizes, self.section.lift(extent.T).T)
+        return Grid(grid.axes[:axis] + grid.axes[axis + 1 :], grid.values.squeeze(axis))
+
+    def truth_on(self, grid: Grid) -> Floats | None:
+        truth = self.data.dataset.truth
+        if truth is None:
+            return None
+        return truth.pdf(self.section.lift(lattice(grid.axes))).reshape(grid.values.shape)
+
+    @cached_property
+    def highlighted(self) -> Mask:
+        if not self.shows("highlights"):
+            return np.zeros(self.data.sample.n, dtype=bool)
+        return outlines.most_anisotropic(self.analysis.anisotropy, self.look.percentile)
+
+    def chosen_kernels(self, among: Ints | None = None) -> Ints:
+        """The kernels to outline, from all or from the given rows."""
+        sample, count = self.data.sample, self.look.kernel_count
+        rows = np.arange(sample.n) if among is None else among
+        if self.look.kernel_choice == "anisotropic":
+            return rows[np.argsort(-self.analysis.anisotropy[rows])[:count]]
+        if among is None:
+            return sample.stage(
+                ("spread", count), lambda: outlines.even_spread(sample.points, count)
+            )
+        return rows[outlines.even_spread(self.section.flatten(sample.points[rows]), count)]
+
+    def cut_kernels(self, radius: float) -> Mask:
+        """Those that the slice cuts, `radius` bandwidths out."""
+        axis, position = self.look.slice_axis, self.section.position
+        return outlines.cut_by_plane(self.analysis.density, radius, axis, position)
+
+    def point_values(self, quantity: str) -> Floats:
+        if quantity == "anisotropy":
+            return self.analysis.anisotropy
+        at_points = self.analysis.at_points
+        return at_points if quantity == "density" else at_points - self.analysis.reference
+
+    @cached_property
+    def reading(self) -> Reading | None:
+        return read_probe(self.analysis, self.look.probe)

@@ -1,0 +1,158 @@
+"""Starting the app, and using it through Chromium as a visitor would."""
+
+import json
+import os
+import socket
+import subprocess
+import time
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import numpy as np
+
+TIMEOUT = 120  # seconds; generous, since the first run compiles
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def eventually(check, timeout=TIMEOUT):
+    """Repeat `check` until it stops failing, and return its result."""
+    deadline = time.monotonic() + timeout
+    while True:
+        try:
+            return check()
+        except (AssertionError, ConnectionError):
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.1)
+
+
+@contextmanager
+def serving(command, port, folder, log):
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*command, "--port", str(port)],
+            cwd=folder,
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            env={**os.environ, "PYTHONUNBUFFERED": "1"},
+        )
+
+    def listening():
+        if process.poll() is not None:
+            raise RuntimeError(f"The server stopped:\n{log.read_text()}")
+        socket.create_connection(("127.0.0.1", port)).close()
+
+    try:
+        eventually(listening)
+        yield
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+class Visitor:
+    """A browser tab that notes every console error and outside request, and lets none out."""
+
+    def __init__(self, browser, url, width=1366, height=768):
+        self.page = browser.new_page(viewport={"width": width, "height": height})
+        self.page.set_default_timeout(TIMEOUT * 1000)
+        self.complaints = []
+        self.page.on("pageerror", lambda error: self.complaints.append(error.stack))
+        self.page.on("console", lambda m: m.type == "error" and self.complaints.append(m.text))
+        home = urlsplit(url).netloc
+        self.page.route(lambda address: urlsplit(address).netloc != home, self._refuse)
+        self.page.goto(url)
+        self.settle()
+
+    def _refuse(self, route):
+        self.complaints.append(f"Outside request: {route.request.url}")
+        route.abort()
+
+    def settle(self):
+        """Wait until the status has said "Up to date" for a while."""
+        calm = 0
+        deadline = time.monotonic() + TIMEOUT
+        while calm < 8:
+            assert time.monotonic() < deadline, f"Still busy: {self.text('.status')}"
+            self.page.wait_for_timeout(100)
+            calm = calm + 1 if self.text(".status") == "Up to date" else 0
+
+    def text(self, selector):
+        """An element's words, through the shadow roots that Panel nests."""
+        return " ".join(self.page.locator(selector).first.evaluate(_WORDS).split())
+
+    def press(self, control, label):
+        self.control(control).get_by_role("button", name=label, exact=True).click()
+
+    def choose(self, control, label):
+        self.control(control).get_by_role("combobox").click()
+        self.page.get_by_role("option", name=label, exact=True).click()
+        self.page.get_by_role("listbox").wait_for(state="hidden")
+
+    def step(self, control, steps):
+        """Move a slider with the keyboard."""
+        handle = self.control(control).get_by_role("slider")
+        for _ in range(abs(steps)):
+            handle.press("ArrowRight" if steps > 0 else "ArrowLeft")
+
+    def control(self, name):
+        return self.page.locator(f".control-{name}")
+
+    def model(self, name, expression):
+        script = f"name => {{ const m = Bokeh.documents[0].get_model_by_name(name); {expression} }}"
+        return self.page.evaluate(script, name)
+
+    def column(self, name, column):
+        """A column of the data that the browser holds for a glyph."""
+        script = f"return Array.from((m.data_source ?? m).data['{column}'])"
+        return np.array(self.model(name, script), dtype=float)
+
+    def points(self, name):
+        points = np.column_stack([self.column(name, "x"), self.column(name, "y")])
+        return points[np.isfinite(points[:, 0])]
+
+    def image(self, name):
+        """An image as values indexed [x, y], and the extent of its pixels."""
+        found = self.model(
+            name,
+            """const d = m.data_source.data
+            if (!d.image.length) return null
+            const values = JSON.stringify(Array.from(d.image[0]))
+            return [values, d.image[0].shape, d.x[0], d.y[0], d.dw[0], d.dh[0]]""",
+        )
+        assert found, f"{name} is empty"
+        values, shape, x, y, width, height = found
+        values = np.array(json.loads(values)).reshape(shape).T
+        return values, np.array([[x, x + width], [y, y + height]])
+
+    def ranges(self, plot):
+        script = "return [m.x_range, m.y_range].map(r => [r.start, r.end])"
+        return np.array(self.model(plot, script))
+
+    def pixel(self, plot, x, y):
+        """Where a plot's coordinates are in the window."""
+        return self.model(
+            plot,
+            f"""const view = Bokeh.index.find_one(m), box = view.el.getBoundingClientRect()
+            return [box.x + view.frame.x_scale.compute({x}), box.y + view.frame.y_scale.compute({y})]
+            """,
+        )
+
+    def click(self, plot, x, y):
+        self.page.mouse.click(*self.pixel(plot, x, y))
+
+
+_WORDS = """element => {
+  const words = node => {
+    if (node.nodeType == Node.TEXT_NODE) return node.textContent
+    if (["STYLE", "LINK"].includes(node.nodeName)) return ""
+    const inner = [...(node.shadowRoot ?? node).childNodes].map(words).join("")
+    return ["DIV", "P", "H2", "SPAN"].includes(node.nodeName) ? ` ${inner} ` : inner
+  }
+  return words(element)
+}"""
