@@ -6,6 +6,8 @@ from pathlib import Path
 
 import panel as pn
 import panel_material_ui as mui
+from panel.util import edit_readonly
+from threadpoolctl import threadpool_limits
 
 from dashboard.pages.explore.page import Explore
 from dashboard.plots.raster import warm_up
@@ -32,7 +34,9 @@ _PAGE_SX = {
 
 
 @cache
-def _start_warming_up() -> None:
+def _prepare_process() -> None:
+    # The matrices here are tiny, and idle BLAS threads spin on the cores that the sums need.
+    threadpool_limits(1, "blas")
     threading.Thread(target=warm_up, daemon=True).start()
 
 
@@ -40,6 +44,7 @@ def create_app() -> mui.Page:
     document = pn.state.curdoc
     if document is None:
         raise RuntimeError("Serve the app, with `kernelscope` or `panel serve dashboard`.")
+    _prepare_process()
     settings = Settings(dark=pn.config.theme == "dark")
     explore = Explore(document, settings)
     pn.state.onload(explore.open)
@@ -58,6 +63,8 @@ def create_app() -> mui.Page:
         theme_config=_THEME,
         sx=_PAGE_SX,
     )
+    # Unlink the unused busy flag: each flip of it walks every model, twice for each slider move.
+    with edit_readonly(page):
+        page.busy = False
     page.param.watch(lambda event: settings.param.update(dark=event.new), "dark_theme")
-    _start_warming_up()
     return page

@@ -6,14 +6,14 @@ from numpy.typing import ArrayLike
 
 from kde_engine.arrays import Floats, Seed
 from kde_engine.density import Grid
-from kde_engine.diagnostics.protocols import Distribution
+from kde_engine.estimators.base import Estimate
 from kde_engine.validation import as_floats
 
 _DRAWS = 20_000
 
 
 def probability_levels(
-    estimate: Distribution, probabilities: ArrayLike, random_state: Seed = 0
+    estimate: Estimate, probabilities: ArrayLike, random_state: Seed = 0
 ) -> Floats:
     """For each probability p, the density level above which p of the estimate's mass lies.
 

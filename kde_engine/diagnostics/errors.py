@@ -1,53 +1,60 @@
 """How far an estimate is from a known density."""
 
 from functools import lru_cache, reduce
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kde_engine.arrays import Floats, random_source
+from kde_engine.arrays import Floats, Seed, random_source
 from kde_engine.density import Density
 from kde_engine.density.grid import lattice
-from kde_engine.diagnostics.protocols import Distribution, KnownDensity
+from kde_engine.density.tiled import tiled_values
+from kde_engine.estimators.base import Estimate, density_of
+from kde_engine.exceptions import DataError
 
 MONTE_CARLO_NODES = 32_768
 _CELLS_PER_AXIS = {1: 8192, 2: 256}
 
 
-class _Quadrature(NamedTuple):
-    nodes: Floats
-    volumes: Floats
-    truth: Floats
+class KnownDensity(Protocol):
+    extent: Floats
+
+    def pdf(self, queries: ArrayLike, /) -> Floats: ...
+
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> Floats: ...
 
 
-def mean_squared_error(estimate: Distribution, truth: KnownDensity, points: ArrayLike) -> float:
+def mean_squared_error(estimate: Estimate, truth: KnownDensity, points: ArrayLike) -> float:
     """The mean of (f̂ − f)² over `points` (m, d)."""
     return float(np.mean((estimate.pdf(points) - truth.pdf(points)) ** 2))
 
 
-def integrated_squared_error(estimate: Distribution, truth: KnownDensity) -> float:
+def integrated_squared_error(estimate: Estimate, truth: KnownDensity) -> float:
     """∫(f̂ − f)², by the midpoint rule in 1D and 2D and by importance sampling above.
 
     The nodes depend on the truth alone, so that two estimates are compared on the same ones.
     """
-    nodes, volumes, true_values = _quadrature(truth)
-    return float(volumes @ (estimate.pdf(nodes) - true_values) ** 2)
+    density = density_of(estimate)
+    if density.dimension != len(truth.extent):
+        raise DataError(f"The estimate is {density.dimension}D and the truth {len(truth.extent)}D.")
+    if density.dimension in _CELLS_PER_AXIS:
+        axes, volumes, true_values = _midpoint_rule(truth)
+        values = tiled_values(density._field, axes).ravel()
+    else:
+        nodes, volumes, true_values = _importance_rule(truth)
+        values = density.pdf(nodes)
+    return float(volumes @ (values - true_values) ** 2)
 
 
 @lru_cache(maxsize=8)
-def _quadrature(truth: KnownDensity) -> _Quadrature:
-    rule = _midpoint_rule if len(truth.extent) in _CELLS_PER_AXIS else _importance_rule
-    nodes, volumes = rule(truth)
-    return _Quadrature(nodes, volumes, truth.pdf(nodes))
-
-
-def _midpoint_rule(truth: KnownDensity) -> tuple[Floats, Floats]:
+def _midpoint_rule(truth: KnownDensity) -> tuple[tuple[Floats, ...], Floats, Floats]:
+    """The nodes' axes, and each node's volume and true density."""
     draws = truth.sample(50_000, random_state=0)
     cells = _CELLS_PER_AXIS[len(truth.extent)]
     edges = [_cell_edges(draws[:, a], *limits, cells) for a, limits in enumerate(truth.extent)]
-    volumes = reduce(np.multiply.outer, map(np.diff, edges))
-    return lattice([(e[1:] + e[:-1]) / 2 for e in edges]), volumes.ravel()
+    axes = tuple((e[1:] + e[:-1]) / 2 for e in edges)
+    return axes, reduce(np.multiply.outer, map(np.diff, edges)).ravel(), truth.pdf(lattice(axes))
 
 
 def _cell_edges(draws: Floats, low: float, high: float, cells: int) -> Floats:
@@ -59,11 +66,13 @@ def _cell_edges(draws: Floats, low: float, high: float, cells: int) -> Floats:
     return np.concatenate([low - tail[::-1], inner, high + tail])
 
 
-def _importance_rule(truth: KnownDensity) -> tuple[Floats, Floats]:
+@lru_cache(maxsize=8)
+def _importance_rule(truth: KnownDensity) -> tuple[Floats, Floats, Floats]:
     """Half the nodes follow the truth; half follow blurred copies, where smoothing spills mass."""
     rng = random_source(2**31)  # an unlikely seed for data: the nodes must not be data points
     half = MONTE_CARLO_NODES // 2
     blurs = np.geomspace(0.005, 1, 512)
     blurred = Density(truth.sample(len(blurs), rng), np.ptp(truth.extent, axis=1), scales=blurs)
     nodes = np.vstack([truth.sample(half, rng), blurred.sample(half, rng)])
-    return nodes, 1 / (half * (truth.pdf(nodes) + blurred.pdf(nodes)))
+    true_values = truth.pdf(nodes)
+    return nodes, 1 / (half * (true_values + blurred.pdf(nodes))), true_values

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Self
+from typing import Self, TypeAlias
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, DensityMixin
@@ -82,3 +82,10 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
             except ValueError as error:
                 raise DataError(str(error)) from error
         return as_queries(X, self._fitted().dimension, type(self).__name__)
+
+
+Estimate: TypeAlias = BaseKDE | Density
+
+
+def density_of(estimate: Estimate) -> Density:
+    return estimate if isinstance(estimate, Density) else estimate._fitted()

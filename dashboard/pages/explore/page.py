@@ -1,6 +1,6 @@
 """The Explore page: it passes each change of the settings to the workers, and their results on.
 
-A change runs through fit, then pictures and scores side by side, then sweeps. Each has its own
+A change runs through fit, pictures, scores and sweeps, in that order. Each has its own
 worker, so that turning the box never waits for a fit, nor a fit for a sweep.
 """
 
@@ -149,7 +149,6 @@ class Explore:
         for view in shown:
             view.prepare(scene)
         self._painter.request(scene)
-        self._scorer.request(scene)
 
     def _arrange(self, shown: set[str]) -> None:
         self.board.styles = grid_styles(shown)
@@ -185,6 +184,7 @@ class Explore:
 
     def _paint(self, scene: Scene) -> None:
         self._render(self._painter, "Drawing", self._pictures, scene)
+        self._scorer.request(scene)
 
     def _score(self, scene: Scene) -> None:
         self._render(self._scorer, "Measuring the error", self._scores, scene)
