@@ -90,6 +90,13 @@ class Sample:
     def std(self) -> Floats:
         return np.sqrt(np.diag(self.covariance))
 
+    @cached_property
+    def rounding_steps(self) -> Floats:
+        """The step (d,) to which each axis is rounded; 0 where its values hardly tie."""
+        points = self.counted[0]
+        gaps = [np.diff(np.unique(column)) for column in points.T]
+        return np.array([np.median(g) if 0 < len(g) < 0.9 * len(points) - 1 else 0.0 for g in gaps])
+
     def quantile_range(self, low: float, high: float) -> Floats:
         """The distance (d,) between two quantiles on each axis; 0 where only rounding parts them.
 

@@ -108,7 +108,7 @@ class LadderSlider(Picker):
         super().__init__(widget, picked, explanation, **options)
         self._values: Sequence[Any] = []
 
-    def show(
+    def offer(
         self, values: Sequence[Any], value: float, label: str, mark: float | None = None
     ) -> None:
         self._values = values

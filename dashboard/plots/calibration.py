@@ -20,7 +20,7 @@ class CalibrationPlot(Frame):
         self.figure.add_layout(Slope(gradient=1, y_intercept=0, line_color=NEUTRAL, line_width=1.5))
 
     def view_of(self, pairs: Floats) -> Viewport:
-        """From zero to the largest value, rounded up so that the axes hold still under small changes."""
+        """From zero to the largest value, rounded up so that small changes leave the axes still."""
         tops = pairs.max(axis=0)
         tops = np.maximum(tops, [0.01 * tops[1], tops[0]])
         x, y = ((-0.03 * top, 1.03 * top) for top in 2 ** (np.ceil(4 * np.log2(tops)) / 4))

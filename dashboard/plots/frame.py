@@ -39,6 +39,17 @@ class Viewport:
         return max(2, int(self.width / spacing)), max(2, int(self.height / spacing))
 
 
+def _shares_scale(region: Floats) -> bool:
+    spans = np.ptp(region, axis=1)
+    return len(spans) == 2 and spans.max() < _COMPARABLE_SPANS * spans.min()
+
+
+def is_wide(region: Floats) -> bool:
+    """Whether a region is best shown in a frame much wider than it is high."""
+    spans = np.ptp(region, axis=1)
+    return len(spans) == 1 or (_shares_scale(region) and spans[0] > 1.5 * spans[1])
+
+
 def image_data(image: Any, extent: Floats) -> dict[str, list[Any]]:
     """The columns of an image glyph."""
     (left, right), (bottom, top) = extent
@@ -81,7 +92,7 @@ class Frame(Inked):
         self.on_move: Callable[[], None] = lambda: None
         self._ranges = {"both": [x_range, y_range], "width": [x_range], None: []}[zoom]
         self._home: Floats | None = None
-        self._fitted = np.zeros((0, 2))
+        self._fitted: Floats = np.zeros((0, 2))
         self._same_scale = False
         for axis_range in self._ranges:
             axis_range.on_change("start", self._moved)
@@ -100,9 +111,8 @@ class Frame(Inked):
         """Show `region`, a (low, high) per zoomable axis. The same region again keeps the zoom."""
         if self._home is not None and np.array_equal(region, self._home):
             return
-        spans = np.ptp(region, axis=1)
         self._home = region
-        self._same_scale = len(spans) == 2 and spans.max() < _COMPARABLE_SPANS * spans.min()
+        self._same_scale = _shares_scale(region)
         self._fit()
 
     def _fit(self, region: Floats | None = None) -> None:

@@ -106,7 +106,7 @@ class ErrorMapPlot(Frame):
     """The signed error as a field or, where it is known only at the points, as a scatter."""
 
     def __init__(self) -> None:
-        super().__init__("error_map")
+        super().__init__("error_map", ticks=3)
         self.figure.update(min_border_right=52)
         self.figure.grid.visible = False
         self.field = FieldImage(self.figure, "error_field", signed=True)

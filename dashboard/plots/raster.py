@@ -62,8 +62,8 @@ def _disc(radius: float, hole: float = 0.0) -> Floats:
 def _dot_radius(points: Floats, view: Viewport) -> float:
     """Large dots for a few points in view, and single pixels for a cloud."""
     low, high = view.extent.T
-    crowding = np.count_nonzero(((points >= low) & (points <= high)).all(axis=1))
-    crowding *= 250_000 / (view.width * view.height)
+    in_view = np.count_nonzero(((points >= low) & (points <= high)).all(axis=1))
+    crowding = in_view * 250_000 / (view.width * view.height)
     return float(np.interp(np.log10(crowding + 1), [2, 3.3, 4, 4.6], [3, 1.5, 1, 0.5]))
 
 

@@ -6,11 +6,10 @@ colours serve the light and the dark theme; only the ink changes.
 
 from typing import Any
 
-import colorcet
 import numpy as np
 from bokeh.colors import RGB
 from bokeh.models import BasicTicker, ColorBar, CustomJS, CustomJSTickFormatter, LinearColorMapper
-from bokeh.palettes import Viridis256
+from bokeh.palettes import Viridis256, interp_palette
 from bokeh.plotting import figure
 
 from kde_engine.arrays import Floats
@@ -23,11 +22,11 @@ NEUTRAL = "#8a94a0"
 _CATEGORIES = ("#0f7fc2", "#009e73", "#cc79a7", "#56b4e9", "#e6b400")
 
 # Without viridis's ends, which vanish on one theme or the other.
-SEQUENTIAL = Viridis256[40:236]
-DIVERGING = tuple(colorcet.CET_D1A[24:232])
+SEQUENTIAL = Viridis256[56:240]
+DIVERGING = interp_palette(("#1560d8", "#aeb2ba", "#d0163a"), 129)
 DENSITY_FADE = tuple(f"#6a78b8{round(245 * (i / 127) ** 0.75):02x}" for i in range(128))
 ERROR_FADE = tuple(
-    f"{'#1f73d0' if i < 0 else '#dd4a1e'}{round(255 * (abs(i) / 64) ** 0.85):02x}"
+    f"{DIVERGING[0 if i < 0 else -1]}{round(255 * (abs(i) / 64) ** 0.85):02x}"
     for i in range(-64, 65)
 )
 
@@ -66,7 +65,7 @@ def style_figure(plot: Any, ticks: int = 4) -> None:
         min_border=4,
         min_border_right=12,
         outline_line_color=None,
-        styles={"font-size": "12px"},
+        styles={"font-size": "12px", "min-height": "0", "--bokeh-highlight-color": "transparent"},
     )
     plot.toolbar.update(logo=None, autohide=True)
     for axis in plot.axis:

@@ -23,7 +23,7 @@ def log_histogram(values: Floats, threshold: float | None) -> dict[str, Any]:
     width = (high - low) / _BINS
     anchor = low if threshold is None else np.log(threshold)
     steps = np.arange(np.floor((low - anchor) / width - 1e-6), (high - anchor) / width + 1.001)
-    edges = np.exp(anchor + width * steps)
+    edges = np.exp(anchor + width * steps) * (1 - 1e-12)  # a value on an edge counts above it
     counts = np.histogram(values, edges)[0]
     marked = (steps[:-1] >= 0) & (threshold is not None)
     return {
@@ -87,7 +87,7 @@ class KernelSketch:
             width=84,
             height=42,
             border=0,
-            show_frame=False,
+            backend_opts={"plot.outline_line_color": None},
             toolbar=None,
             default_tools=[],
             color=ESTIMATE,

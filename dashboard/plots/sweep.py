@@ -13,7 +13,7 @@ from kde_engine.arrays import Floats
 
 
 def error_range(errors: Floats, current: float, log: bool) -> tuple[float, float]:
-    """A range that holds the minimum and the current value, without letting a blow-up flatten them."""
+    """A range for the minimum and the current value, which a blow-up must not flatten."""
     low, high = min(errors.min(), current), max(errors.max(), current)
     if log:
         margin = max((high / low) ** 0.08, 1.25 / (high / low) ** 0.5)
@@ -62,7 +62,7 @@ class SweepPlot:
     def show(
         self, x: Floats, errors: Floats, reference: Floats, current: tuple[float, float], log: bool
     ) -> None:
-        """NaN stands for an error still to come. Until none is, the last full curve stays, faded."""
+        """NaN is an error still to come. Until none is, the last full curve stays, faded."""
         known, compared = np.isfinite(errors), np.isfinite(reference)
         if known.all():
             self._finished = (x, errors)

@@ -85,12 +85,12 @@ class Analysis:
     @property
     def notes(self) -> list[str]:
         """Sentences on rows left out, subsamples and fallbacks."""
-        notes = [*self.data.dataset.notes, self.rule_bandwidth.note, *self._rule[1], *self._fit[1]]
+        notes = [*self.data.notes, self.rule_bandwidth.note, *self._rule[1], *self._fit[1]]
         return [note for note in notes if note]
 
     @property
     def shape_recipe(self) -> Recipe:
-        """Equal for equal shapes: they depend on neither the bandwidth's size nor the sensitivity."""
+        """Equal for equal shapes, which ignore the bandwidth's size and the sensitivity."""
         return replace(self.recipe, bandwidth_factor=1.0, sensitivity=None)
 
     @property
@@ -104,7 +104,13 @@ class Analysis:
 
     @property
     def at_points(self) -> Floats:
-        return self._remembered("at points", lambda: self.density.pdf(self.data.sample.points))
+        return self._remembered(
+            "at points", lambda: held_out.with_own_kernels(self.density, self._left_out)
+        )
+
+    @property
+    def _left_out(self) -> Floats:
+        return self._remembered("left out", lambda: self.density.loo_logpdf())
 
     @property
     def reference(self) -> Floats:
@@ -139,9 +145,7 @@ class Analysis:
     def figures(self) -> Figures:
         def compute() -> Figures:
             squared = float(np.mean((self.at_points - self.reference) ** 2))
-            likelihood = held_out.mean_log_likelihood(
-                self.density.loo_logpdf(), self.density.weights
-            )
+            likelihood = held_out.mean_log_likelihood(self._left_out, self.data.sample.weights)
             return Figures(self.error, squared if self.data.has_truth else None, *likelihood)
 
         return self._remembered("figures", compute)

@@ -16,6 +16,7 @@ from kde_engine.sample import Sample
 MEMO = Memo(max_bytes=512 * 2**20)
 
 _SLICE_STEPS = 200
+_FENCE = 0.3  # of the central 98% of the data: how far beyond it the opening view may stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +40,36 @@ class Data:
 
     @cached_property
     def region(self) -> Floats:
-        """The (low, high) per axis to open on. For a known density it is the same for every draw."""
+        """The (low, high) per axis to open on. For a known density, every draw shares it."""
         truth, d = self.dataset.truth, self.sample.dimension
         if truth and d == 3:
             return truth.extent
-        if truth:
-            low, high = np.quantile(truth.sample(20_000, 0), [0.002, 0.998], axis=0)
-        else:
-            low, high = self.sample.points.min(axis=0), self.sample.points.max(axis=0)
+        points = truth.sample(20_000, 0) if truth else self.sample.points
+        # A few far points must not shrink the bulk to a speck.
+        low, high = np.quantile(points, [0.01, 0.99], axis=0)
+        fence = _FENCE * (high - low)
+        near = np.where((points >= low - fence) & (points <= high + fence), points, np.nan)
+        low, high = np.nanquantile(near, [0.002, 0.998] if truth else [0, 1], axis=0)
         margin = (high - low) * (0.15 if d == 1 else 0.07)
         return np.column_stack([low - margin, high + margin])
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What a visitor should know about these points."""
+        notes, points = list(self.dataset.notes), self.sample.points
+        if self.has_truth:
+            return notes
+        low, high = self.region.T
+        if outside := np.count_nonzero(((points < low) | (points > high)).any(axis=1)):
+            notes.append(f"Far points outside the opening view: {outside:,}.")
+        steps = self.sample.rounding_steps
+        axis = int(np.argmax(steps / (high - low)))
+        if steps[axis] > 0.003 * (high - low)[axis]:
+            notes.append(
+                f"{self.dataset.axis_names[axis]} is rounded to steps of {steps[axis]:.2g}, so "
+                "cross-validation flatters kernels narrower than that."
+            )
+        return notes
 
     def slice_positions(self, axis: int) -> Floats:
         return np.linspace(*self.region[axis], _SLICE_STEPS + 1)

@@ -41,7 +41,8 @@ def read_probe(analysis: Analysis, probe: Probe | None) -> Reading | None:
         count = np.searchsorted(np.cumsum(shares), UNBOUNDED_SHARE) + 1
         contributors, shares = contributors[:count], shares[:count]
 
-    own_axes, neighbours = np.empty(0), np.empty((0, sample.dimension))
+    own_axes: Floats = np.empty(0)
+    neighbours: Floats = np.empty((0, sample.dimension))
     # A pick can arrive just after the data it was made on has been replaced.
     row = probe.row
     if row is not None and (row >= sample.n or (sample.points[row] != place).any()):

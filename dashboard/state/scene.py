@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from kde_engine import Grid
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.density.grid import lattice
 from kde_engine.diagnostics import outlines
+
+_LEGIBLE_OUTLINE = 0.1  # of the box
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,10 @@ class Scene:
             return None
         return truth.pdf(self.section.lift(lattice(grid.axes))).reshape(grid.values.shape)
 
+    def error_on(self, grid: Grid) -> Floats:
+        """Estimate less truth. Only for data with a known density."""
+        return grid.values - cast(Floats, self.truth_on(grid))
+
     @cached_property
     def highlighted(self) -> Mask:
         if not self.shows("highlights"):
@@ -95,6 +102,20 @@ class Scene:
                 ("spread", count), lambda: outlines.even_spread(sample.points, count)
             )
         return rows[outlines.even_spread(self.section.flatten(sample.points[rows]), count)]
+
+    @cached_property
+    def outline_radius(self) -> float:
+        """How many bandwidths out kernels are outlined.
+
+        In 3D they range from specks to more than the box, so it is the largest that stays legible.
+        That is judged at the rule's bandwidth, so that outlines still grow with the slider.
+        """
+        if self.dimension < 3:
+            return 1.0
+        density, spans = self.analysis.density, np.ptp(self.data.region, axis=1)
+        size = outlines.typical_size(density, spans) / self.analysis.recipe.bandwidth_factor
+        radii = (outlines.edge_radius(density), 1.0, 0.5, 0.25)
+        return next((radius for radius in radii if radius * size <= _LEGIBLE_OUTLINE), 0.1)
 
     def cut_kernels(self, radius: float) -> Mask:
         """Those that the slice cuts, `radius` bandwidths out."""

@@ -52,7 +52,7 @@ class Sweep:
 
 
 def missing_errors(sweeps: Sequence[Sweep]) -> list[Analysis]:
-    """What the sweeps still lack, in an order that grows them all outward from the current setting."""
+    """What the sweeps still lack, ordered to grow them all outward from the current setting."""
     ranked = [
         (rank, analysis)
         for sweep in sweeps

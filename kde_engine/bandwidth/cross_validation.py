@@ -44,15 +44,8 @@ class _Criterion:
         return float(total)
 
 
-def _resolution(values: Floats) -> float:
-    """The step to which values are rounded; 0 if they hardly tie."""
-    distinct = np.unique(values)
-    rounded = len(distinct) < 0.9 * len(values)
-    return float(np.median(np.diff(distinct))) if rounded and len(distinct) > 1 else 0.0
-
-
 def _best_dip(scores: Floats) -> int:
-    """The lowest local minimum. Ties make the score plunge at the narrow end, so that comes last."""
+    """The lowest local minimum. Ties make the narrow end plunge, so that comes last."""
     beyond = np.append(scores[2:], np.inf)
     dips = 1 + np.flatnonzero((scores[1:] < scores[:-1]) & (scores[1:] <= beyond))
     return int(dips[np.argmin(scores[dips])]) if len(dips) else 0
@@ -98,7 +91,7 @@ def lscv(sample: Sample, kernel: Kernel) -> Bandwidth:
     criterion = _Criterion(points, weights, reference)
 
     # Below half the rounding step, an estimate shows the rounding and not the density.
-    steps = np.array([_resolution(column) for column in points.T])
+    steps = sample.rounding_steps / spread
     floors = np.log(np.maximum(steps / 2 / reference, _NARROWEST))
     log_widths = _minimise(criterion, floors if criterion.n_widths == d else floors.max()[None])
     rescaled = normal_factor(sample.effective_size, d) * np.exp(log_widths)

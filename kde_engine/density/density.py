@@ -98,8 +98,7 @@ class Density:
         kernel, shapes = get_kernel(self.kernel), self._shapes
         offsets = shapes.undo(as_queries(np.reshape(place, (1, -1)), self.dimension) - self.centres)
         radii = np.linalg.norm(offsets, np.inf if kernel is BOX else 2, axis=1)
-        peaks = np.exp(log_unit_peak(shapes, kernel) - shapes.log_determinants())
-        return self.weights * peaks * kernel.heights(radii / kernel.unit(self.dimension))
+        return self._peaks() * kernel.heights(radii / kernel.unit(self.dimension))
 
     def grid(self, size: int | Sequence[int] = 256, extent: ArrayLike | None = None) -> Grid:
         """The density on a regular grid, within 0.1% of its peak in 1D and 1% in 2D and 3D.
@@ -120,6 +119,17 @@ class Density:
         n = whole_number(n_samples, "n_samples", 0)
         rng = random_source(random_state)
         return self._draw_from(rng.choice(len(self.centres), n, p=self.weights), rng)
+
+    def _peaks(self) -> Floats:
+        """Each kernel's term (n,) at its own centre."""
+        shared = log_unit_peak(self._shapes, get_kernel(self.kernel))
+        return self.weights * np.exp(shared - self._shapes.log_determinants())
+
+    def _stratified_sample(self, n: int, rng: np.random.RandomState) -> Floats:
+        """Draws shared out among the kernels by weight, which steadies a mean over them."""
+        return self._draw_from(
+            np.searchsorted(np.cumsum(self.weights), (np.arange(n) + 0.5) / n), rng
+        )
 
     def _draw_from(self, chosen: Ints, rng: np.random.RandomState) -> Floats:
         """One draw from each of the chosen kernels."""

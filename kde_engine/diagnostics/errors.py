@@ -33,18 +33,15 @@ def mean_squared_error(estimate: Estimate, truth: KnownDensity, points: ArrayLik
 def integrated_squared_error(estimate: Estimate, truth: KnownDensity) -> float:
     """∫(f̂ − f)², by the midpoint rule in 1D and 2D and by importance sampling above.
 
-    The nodes depend on the truth alone, so that two estimates are compared on the same ones.
+    The same estimate always gives the same value.
     """
     density = density_of(estimate)
     if density.dimension != len(truth.extent):
         raise DataError(f"The estimate is {density.dimension}D and the truth {len(truth.extent)}D.")
-    if density.dimension in _CELLS_PER_AXIS:
-        axes, volumes, true_values = _midpoint_rule(truth)
-        values = tiled_values(density._field, axes).ravel()
-    else:
-        nodes, volumes, true_values = _importance_rule(truth)
-        values = density.pdf(nodes)
-    return float(volumes @ (values - true_values) ** 2)
+    if density.dimension not in _CELLS_PER_AXIS:
+        return _importance_sampled(density, truth)
+    axes, volumes, true_values = _midpoint_rule(truth)
+    return float(volumes @ (tiled_values(density._field, axes).ravel() - true_values) ** 2)
 
 
 @lru_cache(maxsize=8)
@@ -66,13 +63,10 @@ def _cell_edges(draws: Floats, low: float, high: float, cells: int) -> Floats:
     return np.concatenate([low - tail[::-1], inner, high + tail])
 
 
-@lru_cache(maxsize=8)
-def _importance_rule(truth: KnownDensity) -> tuple[Floats, Floats, Floats]:
-    """Half the nodes follow the truth; half follow blurred copies, where smoothing spills mass."""
+def _importance_sampled(density: Density, truth: KnownDensity) -> float:
+    """Half the nodes are drawn from each density, so no spike of either can be missed."""
     rng = random_source(2**31)  # an unlikely seed for data: the nodes must not be data points
     half = MONTE_CARLO_NODES // 2
-    blurs = np.geomspace(0.005, 1, 512)
-    blurred = Density(truth.sample(len(blurs), rng), np.ptp(truth.extent, axis=1), scales=blurs)
-    nodes = np.vstack([truth.sample(half, rng), blurred.sample(half, rng)])
-    true_values = truth.pdf(nodes)
-    return nodes, 1 / (half * (true_values + blurred.pdf(nodes))), true_values
+    nodes = np.vstack([truth.sample(half, rng), density._stratified_sample(half, rng)])
+    estimated, true = density.pdf(nodes), truth.pdf(nodes)
+    return float(np.sum((estimated - true) ** 2 / (estimated + true)) / half)

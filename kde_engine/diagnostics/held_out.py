@@ -36,11 +36,14 @@ def held_out_density(fitted: BaseKDE, sample: Sample) -> Floats:
     return densities
 
 
+def with_own_kernels(density: Density, loo_logpdf: Floats) -> Floats:
+    """The density at the centres, from the leave-one-out one. This spares a second sum."""
+    return np.exp(loo_logpdf) * (1 - density.weights) + density._peaks()
+
+
 def integral_of_square(density: Density) -> float:
-    """∫f̂², as the mean of f̂ over draws that are shared out among the kernels by weight."""
-    ranks = (np.arange(_DRAWS) + 0.5) / _DRAWS
-    chosen = np.searchsorted(np.cumsum(density.weights), ranks)
-    return float(density.pdf(density._draw_from(chosen, random_source(0))).mean())
+    """∫f̂², as the mean of f̂ over draws from it."""
+    return float(density.pdf(density._stratified_sample(_DRAWS, random_source(0))).mean())
 
 
 def least_squares_score(density: Density, held_out: Floats) -> float:

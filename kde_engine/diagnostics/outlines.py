@@ -20,6 +20,11 @@ def edge_radius(density: Density) -> float:
     return kernel.reach(density.dimension) if kernel.compact else _UNBOUNDED_EDGE
 
 
+def typical_size(density: Density, spans: Floats) -> float:
+    """The bandwidth of the larger kernels, as a share of a region with these spans (d,)."""
+    return float(np.quantile((density._shapes.axis_stds / spans).max(axis=1), 0.85))
+
+
 def principal_axes(density: Density, which: Ints) -> Floats:
     """The chosen kernels' axes as columns (m, d, d), one bandwidth long and longest first."""
     directions, lengths, _ = np.linalg.svd(density._shapes.matrices(which))
@@ -51,7 +56,7 @@ def cut_by_plane(density: Density, radius: float, axis: int, position: float) ->
 
 
 def plane_cuts(density: Density, which: Ints, radius: float, axis: int, position: float) -> Floats:
-    """The ellipses (m, 41, 2) that the plane cuts from the chosen 3D kernels, which must meet it."""
+    """The ellipses (m, 41, 2) that the plane cuts from the chosen 3D kernels, all in its way."""
     scales = density._shapes.matrices(which)
     normal = scales[:, axis]  # the plane's, where the kernel is a unit ball
     length = np.linalg.norm(normal, axis=1, keepdims=True)

@@ -46,7 +46,7 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         return float(self.score_samples(X).sum())
 
     def loo_pdf(self) -> Floats:
-        """The density (n,) at each fitted point without its own kernel; the others stay as fitted."""
+        """The density (n,) at each point without its own kernel; the others stay as fitted."""
         return self._fitted().loo_pdf()
 
     def loo_score_samples(self) -> Floats:

@@ -91,8 +91,8 @@ class Visitor:
 
     def choose(self, control, label):
         self.control(control).get_by_role("combobox").click()
-        self.page.get_by_role("option", name=label, exact=True).click()
-        self.page.get_by_role("listbox").wait_for(state="hidden")
+        self.page.locator(".MuiMenuItem-root").get_by_text(label, exact=True).click()
+        self.page.locator(".MuiMenuItem-root").first.wait_for(state="hidden")
 
     def step(self, control, steps):
         """Move a slider with the keyboard."""
@@ -139,8 +139,8 @@ class Visitor:
         return self.model(
             plot,
             f"""const view = Bokeh.index.find_one(m), box = view.el.getBoundingClientRect()
-            return [box.x + view.frame.x_scale.compute({x}), box.y + view.frame.y_scale.compute({y})]
-            """,
+            const {{x_scale, y_scale}} = view.frame
+            return [box.x + x_scale.compute({x}), box.y + y_scale.compute({y})]""",
         )
 
     def click(self, plot, x, y):

@@ -39,7 +39,7 @@ def test_integrated_error_at_hard_edges():
     assert error == pytest.approx(gaussian_square(data.points, 0.05) - 2 * cross + 1, rel=1e-3)
 
 
-@pytest.mark.parametrize("h", [0.5, 1.5, 10])
+@pytest.mark.parametrize("h", [0.01, 0.5, 1.5, 10])
 def test_integrated_error_in_3d_is_within_its_sampling_error(h):
     data = datasets.load("S4", 1500)
     points, variances = data.points, np.array([121, 11, 1])

@@ -11,15 +11,15 @@ def _share(columns: int, areas: list[str], shown: set[str]) -> list[tuple[str, i
     return [(area, columns // len(present)) for area in present]
 
 
-def grid_styles(shown: set[str]) -> dict[str, str]:
-    """The CSS variables that arrange the shown cards."""
-    if "plane" in shown and "box" not in shown:
+def grid_styles(shown: set[str], wide: bool) -> dict[str, str]:
+    """The CSS variables that arrange the shown cards. `wide` gives the main plot more width."""
+    if "box" not in shown and not wide:
         right = ["figures"], ["bandwidth", "k"], ["calibration", "map"], ["histogram", "probe"]
         rows = [_row(("plane", 6), *_share(6, areas, shown)) for areas in right]
         heights = "auto repeat(3, minmax(150px, 1fr))"
     else:
-        left = [("box", 5), ("plane", 4)] if "box" in shown else [("line", 9)]
-        error = "map" if "box" in shown else "residual"
+        left = [("box", 5), ("plane", 4)] if "box" in shown else _share(9, ["line", "plane"], shown)
+        error = "map" if "map" in shown else "residual"
         rows = [_row(*left, (area, 3)) for area in ("figures", error, "probe")]
         rows.append(_row(*_share(12, ["bandwidth", "k", "calibration", "histogram"], shown)))
         heights = "auto minmax(140px, 1.2fr) minmax(100px, 0.9fr) minmax(150px, 1.25fr)"

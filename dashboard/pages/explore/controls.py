@@ -110,7 +110,7 @@ class Controls(pn.viewable.Viewer):
         self._drawing.visible = usual is not None
         if usual:
             size = s.size or usual
-            self._size.show(catalogue.sizes(usual), size, f"Size: {size:,}")
+            self._size.offer(catalogue.sizes(usual), size, f"Size: {size:,}")
         self._sensitivity.layout.visible = s.takes("sensitivity")
         self._k.layout.visible = s.takes("n_neighbors")
         self._strength.layout.visible = self._percentile.layout.visible = s.has_shapes
@@ -126,12 +126,12 @@ class Controls(pn.viewable.Viewer):
             label = f"Bandwidth: {_per_axis(std)}"
             ending = f"reaches {_per_axis(reach)}" if np.isfinite(reach[0]) else "never ends"
             explanation = f"Kernel's SD, {factor:.2g}× the rule; {ending}."
-        self._bandwidth.show(BANDWIDTH_FACTORS, factor, label, mark=1.0)
+        self._bandwidth.offer(BANDWIDTH_FACTORS, factor, label, mark=1.0)
         self._bandwidth.explain(explanation)
 
     def _show_k(self, data: Data) -> None:
         k = self._settings.n_neighbors or data.papers_k
-        self._k.show(k_values(data), k, f"Neighbours k: {k:,}", mark=data.papers_k)
+        self._k.offer(k_values(data), k, f"Neighbours k: {k:,}", mark=data.papers_k)
         self._k.explain(
             f"They shape a kernel. The mark is the paper's {data.papers_k:,}."
             if data.sample.dimension > 1

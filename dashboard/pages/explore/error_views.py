@@ -53,7 +53,7 @@ class ErrorMapView(View):
                 scene.section.flatten(scene.data.sample.points), view, colouring
             ), colouring
         grid = scene.section_grid(view.extent, view.nodes(1))
-        return Grid(grid.axes, grid.values - scene.truth_on(grid))
+        return Grid(grid.axes, scene.error_on(grid))
 
     def _draw(self, error: Grid | tuple[dict[str, Any], Colouring]) -> None:
         self.frame.field.show(error if isinstance(error, Grid) else None)
@@ -80,7 +80,7 @@ class ErrorLineView(View):
             if not scene.data.has_truth:
                 return scene.data.sample.points[:, 0], scene.point_values("error"), False
             grid = scene.analysis.density.grid(3 * view.width, view.x)
-            return grid.axes[0], grid.values - scene.truth_on(grid), True
+            return grid.axes[0], scene.error_on(grid), True
 
         self.layer("error", (scene.analysis.recipe, view), error, lambda e: self.frame.show(*e))
 

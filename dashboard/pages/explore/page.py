@@ -29,6 +29,7 @@ from dashboard.pages.explore.view import View
 from dashboard.pages.screen import Screen
 from dashboard.pages.status import Status
 from dashboard.pages.widgets import STYLESHEET, html
+from dashboard.plots.frame import is_wide
 from dashboard.state.analysis import Analysis
 from dashboard.state.data import Data
 from dashboard.state.scene import Scene
@@ -145,19 +146,21 @@ class Explore:
             return
         scene = Scene(self._analysis, self.settings.look())
         shown = [view for view in self._views if view.applies_to(scene)]
-        self._arrange({view.area for view in shown})
+        self._arrange({view.area for view in shown}, is_wide(scene.data.region))
         for view in shown:
             view.prepare(scene)
         self._painter.request(scene)
 
-    def _arrange(self, shown: set[str]) -> None:
-        self.board.styles = grid_styles(shown)
+    def _arrange(self, shown: set[str], wide: bool = False) -> None:
+        self.board.styles = {**self.board.styles, **grid_styles(shown, wide)}
         for view in self._views:
             view.card.layout.visible = view.area in shown
 
     def _notify(self, sentences: list[str], kind: str = "note") -> None:
         text = escape(" ".join(sentences))
         role = "alert" if kind == "problem" else "status"
+        # Faded plots belong to the last setting that worked.
+        self.board.styles = {**self.board.styles, "--shown": "0.4" if kind == "problem" else "1"}
         self._notice.object = f'<p class="{kind}" role="{role}">{text}</p>' if text else ""
 
     def _start_sweeps(self, scene: Scene) -> None:

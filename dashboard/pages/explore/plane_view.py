@@ -34,7 +34,10 @@ class PlaneView(ScatterView):
 
     def prepare(self, scene: Scene) -> None:
         super().prepare(scene)
-        self._plot.set_home(scene.section_region)
+        region = scene.section_region
+        if scene.dimension == 3:  # room for the kernels on the box's faces
+            region = region + np.outer(np.ptp(region, axis=1), [-0.04, 0.04])
+        self._plot.set_home(region)
         self._plot.label_axes(*scene.section_axis_names)
 
     def update(self, scene: Scene) -> None:
@@ -70,7 +73,7 @@ class PlaneView(ScatterView):
     def kernels_to_outline(self, scene: Scene) -> Ints:
         if scene.section.axis is None:
             return scene.chosen_kernels()
-        return scene.chosen_kernels(np.flatnonzero(scene.cut_kernels(self.outline_radius(scene))))
+        return scene.chosen_kernels(np.flatnonzero(scene.cut_kernels(scene.outline_radius)))
 
     def outlines(self, scene: Scene, rows: Ints, radius: float) -> Floats:
         density, section = scene.analysis.density, scene.section
@@ -87,7 +90,7 @@ class PlaneView(ScatterView):
         if scene.dimension == 2:
             title = ESTIMATORS[scene.analysis.recipe.estimator].title
             return f"{title} estimate", self.key(scene) + contours
-        cuts = [key_entry("ellipse", ink(scene.look.dark), "Kernels it cuts")]
+        cuts = [key_entry("ellipse", ink(scene.look.dark), f"Cut at {scene.outline_radius:.2g} SD")]
         return "Slice", cuts * scene.shows("ellipses") + contours
 
 

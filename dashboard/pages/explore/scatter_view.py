@@ -80,10 +80,6 @@ class ScatterView(View):
     def has_points(self, scene: Scene) -> bool:
         return True
 
-    def outline_radius(self, scene: Scene) -> float:
-        # In 3D, kernels are so small beside the box that only their full size shows.
-        return 1.0 if scene.dimension == 2 else edge_radius(scene.analysis.density)
-
     def prepare(self, scene: Scene) -> None:
         self._scene = scene
         self.frame.use_theme(scene.look.dark)
@@ -124,7 +120,7 @@ class ScatterView(View):
             lowest = scene.analysis.anisotropy[scene.highlighted].min()
             entries.append(key_entry("ring", style.HIGHLIGHT, f"Anisotropy ≥ {number(lowest)}"))
         if scene.shows("ellipses"):
-            label = f"Kernel at {self.outline_radius(scene):.2g} SD"
+            label = f"Kernel at {scene.outline_radius:.2g} SD"
             entries.append(key_entry("ellipse", style.ink(scene.look.dark), label))
         return entries
 
@@ -137,7 +133,7 @@ class ScatterView(View):
 
     def _kernel_outlines(self, scene: Scene) -> tuple[Floats, Floats]:
         rows = self.kernels_to_outline(scene) if scene.shows("ellipses") else np.arange(0)
-        marked, radius = scene.highlighted[rows], self.outline_radius(scene)
+        marked, radius = scene.highlighted[rows], scene.outline_radius
         return self.outlines(scene, rows[~marked], radius), self.outlines(
             scene, rows[marked], radius
         )

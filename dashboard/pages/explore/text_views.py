@@ -25,10 +25,10 @@ def _figure(name: str, value: str, detail: str) -> str:
 
 
 def _figures(scene: Scene) -> str:
-    figures, stacked = scene.analysis.figures, scene.dimension != 2
+    figures = scene.analysis.figures
     if figures.squared_error is None:
         method = "leave-one-out" if scene.analysis.recipe.estimator == "fixed" else "10 folds"
-        detail = f"No known density; {method}, lower is better"
+        detail = f"No known density. Lower is better ({method})"
         cells = [_figure("Cross-validation score", number(figures.error), detail)]
     else:
         cells = [
@@ -40,14 +40,14 @@ def _figures(scene: Scene) -> str:
             _figure(
                 "Mean squared error",
                 number(figures.squared_error),
-                "" if stacked else "at the points",
+                "at the points",
             ),
         ]
     detail = "mean per point"
     if figures.unreached:
-        detail = f"mean, but −∞ at {figures.unreached:,}"
+        detail = f"mean; −∞ at {figures.unreached:,} isolated"
     cells.append(_figure("Leave-one-out log-likelihood", number(figures.log_likelihood, 4), detail))
-    return f'<div class="figures{" stacked" * stacked}">{"".join(cells)}</div>'
+    return f'<div class="figures">{"".join(cells)}</div>'
 
 
 class FiguresView(View):
@@ -80,7 +80,7 @@ def _contributors(reading: Reading) -> str:
 
 def _own_kernel(scene: Scene, reading: Reading) -> str:
     axes = reading.own_axes
-    entries = [key_entry("ellipse", PROBE, f"Its kernel: SD {numbers(axes, ' × ')}")]
+    entries = [key_entry("ellipse", PROBE, f"Its kernel, of SD {numbers(axes, ' × ')}")]
     if len(axes) > 1:
         entries.append(f'<span class="entry">Anisotropy {number(axes[0] / axes[-1])}</span>')
     if count := len(reading.neighbours):

@@ -110,4 +110,4 @@ class SliceControls(pn.viewable.Viewer):
             axis, position = self._settings.slice_axis, self._settings.slice_position
             position = data.fullest_slice(axis) if position is None else position
             label = f"{data.dataset.axis_names[axis]} = {number(position)}"
-            self._position.show(data.slice_positions(axis).tolist(), position, label)
+            self._position.offer(data.slice_positions(axis).tolist(), position, label)
