@@ -56,7 +56,7 @@ class Sample:
         if len(np.unique(points[:, 0])) == len(points):
             return points, weights
         places, which = np.unique(points, axis=0, return_inverse=True)
-        return places, np.bincount(which.ravel(), weights)
+        return places, np.bincount(which.ravel(), weights).astype(float)
 
     @cached_property
     def effective_size(self) -> float:

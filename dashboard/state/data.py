@@ -72,7 +72,8 @@ class Data:
         return notes
 
     def slice_positions(self, axis: int) -> Floats:
-        return np.linspace(*self.region[axis], _SLICE_STEPS + 1)
+        low, high = self.region[axis]
+        return np.linspace(low, high, _SLICE_STEPS + 1)
 
     def fullest_slice(self, axis: int) -> float:
         positions = self.slice_positions(axis)

@@ -54,16 +54,22 @@ class Look:
 
 
 class Settings(param.Parameterized):
-    dimension = param.Selector(default=2, objects={"1D": 1, "2D": 2, "3D": 3})
-    dataset = param.Selector(default=catalogue.OPENING_DATASET[2], objects=catalogue.DATASETS[2])
+    dimension: param.Selector[int] = param.Selector(default=2, objects={"1D": 1, "2D": 2, "3D": 3})
+    dataset: param.Selector[str] = param.Selector(
+        default=catalogue.OPENING_DATASET[2], objects=catalogue.DATASETS[2]
+    )
     size = param.Integer(None, bounds=(1, None), doc="None for the data set's usual size.")
     seed = param.Integer(0, bounds=(0, 99))
 
-    estimator = param.Selector(
+    estimator: param.Selector[str] = param.Selector(
         default="sambe", objects={e.title: name for name, e in catalogue.ESTIMATORS.items()}
     )
-    kernel = param.Selector(objects={name.title(): name for name in catalogue.KERNELS})
-    rule = param.Selector(objects={title: name for name, (title, _) in catalogue.RULES.items()})
+    kernel: param.Selector[str] = param.Selector(
+        objects={name.title(): name for name in catalogue.KERNELS}
+    )
+    rule: param.Selector[str] = param.Selector(
+        objects={title: name for name, (title, _) in catalogue.RULES.items()}
+    )
     bandwidth_factor = param.Number(1.0, bounds=(1 / 32, 8), doc="Times the rule's bandwidth.")
     sensitivity = param.Number(0.5, bounds=(0, 1), step=0.05)
     n_neighbors = param.Integer(None, bounds=(2, None), doc="None for the paper's k.")
@@ -72,13 +78,15 @@ class Settings(param.Parameterized):
     layers = param.ClassSelector(
         default=frozenset({*LINE_LAYERS, *SCATTER_LAYERS}), class_=frozenset
     )
-    colour_by = param.Selector(objects=["component", "density", "anisotropy", "error"])
+    colour_by: param.Selector[str] = param.Selector(
+        objects=["component", "density", "anisotropy", "error"]
+    )
     percentile = param.Integer(90, bounds=(50, 99))
-    kernel_choice = param.Selector(
+    kernel_choice: param.Selector[str] = param.Selector(
         objects={"An even spread": "even", "Most anisotropic": "anisotropic"}
     )
     kernel_count = param.Integer(40, bounds=(5, 300), step=5)
-    slice_axis = param.Selector(default=2, objects=[0, 1, 2])
+    slice_axis: param.Selector[int] = param.Selector(default=2, objects=[0, 1, 2])
     slice_position = param.Number(None, doc="In data units; None for the fullest slice.")
     azimuth = param.Number(-60.0)
     elevation = param.Number(20.0, bounds=(-89, 89))

@@ -87,7 +87,7 @@ def lscv(sample: Sample, kernel: Kernel) -> Bandwidth:
         kept = random_source(0).choice(len(points), _MAX_POINTS, replace=False)
         points, weights = points[kept], weights[kept] / weights[kept].sum()
     points = (points - points[0]) / spread
-    reference = normal_factor(1 / (weights @ weights), d)
+    reference = normal_factor(1 / float(weights @ weights), d)
     criterion = _Criterion(points, weights, reference)
 
     # Below half the rounding step, an estimate shows the rounding and not the density.

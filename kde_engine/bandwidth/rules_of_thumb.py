@@ -28,7 +28,7 @@ def scott(sample: Sample, kernel: Kernel) -> Bandwidth:
 
 
 def silverman(sample: Sample, kernel: Kernel) -> Bandwidth:
-    """0.9 · min(σ, IQR/1.34) · n^(-1/5) in 1D, else the normal optimum per axis (Silverman 1986)."""
+    """0.9 · min(σ, IQR/1.34) · n^(-1/5) in 1D, else σ's normal optimum (Silverman 1986)."""
     spread, n = sample.std, sample.effective_size
     if sample.dimension > 1:
         return per_axis(spread * normal_factor(n, sample.dimension))

@@ -81,7 +81,8 @@ def _kth_smallest(
         if int(squares[j] * scale) == bucket:
             keys[size] = squares[j]
             size += 1
-    partition(keys, spare, np.int64(0), size, k - 1)
+    # A literal 0 would compile `partition` a second time.
+    partition(keys, spare, np.int64(0), size, k - 1)  # type: ignore[arg-type]
     return keys[k - 1]
 
 

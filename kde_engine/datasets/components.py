@@ -36,7 +36,7 @@ class UniformCube:
 
     def pdf(self, points: Floats) -> Floats:
         inside = ((points >= self.low) & (points <= self.high)).all(axis=1)
-        return inside / (self.high - self.low) ** self.dimension
+        return np.where(inside, (self.high - self.low) ** -float(self.dimension), 0.0)
 
     def draw(self, n: int, rng: np.random.RandomState) -> Floats:
         return rng.uniform(self.low, self.high, size=(n, self.dimension))

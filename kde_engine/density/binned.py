@@ -86,5 +86,5 @@ def plan_binning(
         return None
     seconds = cells * _SECONDS_PER_CELL + n * _SECONDS_PER_POINT
     start = np.array([a[0] for a in axes])
-    bins = (a.astype(np.int64) for a in (stride, span, margin))
-    return BinningPlan(shapes, kernel, start, width, *bins, seconds=seconds)
+    stride, span, margin = np.array([stride, span, margin], dtype=np.int64)
+    return BinningPlan(shapes, kernel, start, width, stride, span, margin, seconds)

@@ -43,7 +43,7 @@ def grid_axes(size: int | Sequence[int], extent: ArrayLike, d: int) -> tuple[Flo
             f"A grid of that size in {d} dimensions has over {_MAX_NODES:,} nodes. "
             "Use fewer nodes, or call pdf at the places you need."
         )
-    return tuple(np.linspace(*pair, count) for pair, count in zip(limits, counts, strict=True))
+    return tuple(map(np.linspace, limits[:, 0], limits[:, 1], counts))
 
 
 def lattice(axes: Sequence[Floats]) -> Floats:

@@ -28,5 +28,6 @@ def probability_levels(
 
 def contour_lines(grid: Grid, levels: Floats) -> list[list[Floats]]:
     """For each level of a 2D grid, its lines as (m, 2) arrays."""
-    tracer = contourpy.contour_generator(*grid.axes, grid.values.T, line_type="Separate")
+    x, y = grid.axes
+    tracer = contourpy.contour_generator(x, y, grid.values.T, line_type="Separate")
     return [[np.asarray(line) for line in tracer.lines(level)] for level in levels]

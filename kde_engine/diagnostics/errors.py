@@ -20,6 +20,8 @@ _CELLS_PER_AXIS = {1: 8192, 2: 256}
 class KnownDensity(Protocol):
     extent: Floats
 
+    def __hash__(self) -> int: ...
+
     def pdf(self, queries: ArrayLike, /) -> Floats: ...
 
     def sample(self, n_samples: int = 1, random_state: Seed = None) -> Floats: ...
@@ -49,7 +51,9 @@ def _midpoint_rule(truth: KnownDensity) -> tuple[tuple[Floats, ...], Floats, Flo
     """The nodes' axes, and each node's volume and true density."""
     draws = truth.sample(50_000, random_state=0)
     cells = _CELLS_PER_AXIS[len(truth.extent)]
-    edges = [_cell_edges(draws[:, a], *limits, cells) for a, limits in enumerate(truth.extent)]
+    edges = [
+        _cell_edges(draws[:, a], low, high, cells) for a, (low, high) in enumerate(truth.extent)
+    ]
     axes = tuple((e[1:] + e[:-1]) / 2 for e in edges)
     return axes, reduce(np.multiply.outer, map(np.diff, edges)).ravel(), truth.pdf(lattice(axes))
 

@@ -145,6 +145,7 @@ class Visitor:
 
     def click(self, plot, x, y):
         self.page.mouse.click(*self.pixel(plot, x, y))
+        self.page.wait_for_timeout(400)  # or Bokeh takes the next for a double click
 
 
 _WORDS = """element => {
