@@ -1,5 +1,6 @@
 """One visitor's app."""
 
+import logging
 import threading
 from functools import cache
 from pathlib import Path
@@ -8,6 +9,7 @@ import panel as pn
 import panel_material_ui as mui
 from panel.util import edit_readonly
 from threadpoolctl import threadpool_limits
+from tornado.websocket import WebSocketClosedError
 
 from dashboard.pages.explore.page import Explore
 from dashboard.plots.raster import warm_up
@@ -33,8 +35,14 @@ _PAGE_SX = {
 }
 
 
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Panel lets a visitor who leaves in the middle of an update end in a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
 @cache
 def _prepare_process() -> None:
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
     # The matrices here are tiny, and idle BLAS threads spin on the cores that the sums need.
     threadpool_limits(1, "blas")
     threading.Thread(target=warm_up, daemon=True).start()
