@@ -11,7 +11,7 @@ from panel.util import edit_readonly
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
-from dashboard.pages.explore.page import Explore
+from dashboard.pages.shell import Shell
 from dashboard.plots.raster import warm_up
 from dashboard.state.settings import Settings
 
@@ -54,16 +54,19 @@ def create_app() -> mui.Page:
         raise RuntimeError("Serve the app, with `kernelscope` or `panel serve dashboard`.")
     _prepare_process()
     settings = Settings(dark=pn.config.theme == "dark")
-    explore = Explore(document, settings)
-    pn.state.onload(explore.open)
-    pn.state.on_session_destroyed(lambda context: explore.close())
+    wanted = (pn.state.session_args.get("page") or [b""])[0].decode(errors="replace")
+    if wanted in settings.param.page.objects:
+        settings.page = wanted
+    shell = Shell(document, settings)
+    pn.state.onload(shell.open)
+    pn.state.on_session_destroyed(lambda context: shell.close())
     page = mui.Page(
         title="Kernelscope",
         logo=_LOGO,
         favicon=_LOGO,
-        header=[explore.status.pane],
-        sidebar=[explore.controls],
-        main=[explore.board],
+        header=shell.header,
+        sidebar=[shell.sidebar],
+        main=[shell.main],
         sidebar_width=304,
         sidebar_resizable=False,
         busy_indicator=None,

@@ -11,6 +11,13 @@ Mask: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.RandomState | np.random.Generator | None
 
 
+def fixed_seed(random_state: Seed) -> int:
+    """One number that stands for `random_state`, so that results can be remembered under it."""
+    if isinstance(random_state, int | np.integer):
+        return int(random_state)
+    return int(random_source(random_state).randint(2**31 - 1))
+
+
 def random_source(random_state: Seed) -> np.random.RandomState:
     """The stream behind a `random_state` argument.
 

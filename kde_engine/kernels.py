@@ -1,7 +1,7 @@
 """The kernels, each scaled to unit mass and unit variance per axis in every dimension.
 
-All but the box are radial. Their shapes are defined once, in `compute.profiles`; the constants
-here follow from those shapes.
+The box and the higher-order kernels are products over the axes, and the rest are radial. Their
+shapes are defined once, in `compute.profiles`; the constants here follow from those shapes.
 """
 
 import math
@@ -31,12 +31,30 @@ class Kernel:
     profile: int
 
     compact = True
+    radial = True
+
+    @property
+    def signed(self) -> bool:
+        """Whether it dips below zero."""
+        return False
+
+    @property
+    def base(self) -> "Kernel":
+        """The non-negative kernel that it is built on."""
+        return self
 
     def heights(self, radii: Floats) -> Floats:
         """The profile, 1 at the centre."""
         q = np.square(radii, dtype=np.float64).ravel()
         profiles.apply_profile(self.profile, q)
         return q.reshape(np.shape(radii))
+
+    def at(self, offsets: Floats) -> Floats:
+        """The profile at offsets (..., d) from the centre, given in bandwidths."""
+        scaled = offsets / self.unit(offsets.shape[-1])
+        if self.radial:
+            return self.heights(np.linalg.norm(scaled, axis=-1))
+        return self.heights(scaled).prod(axis=-1)
 
     def unit(self, d: int) -> float:
         """The profile's unit of length, in bandwidths."""
@@ -54,10 +72,9 @@ class Kernel:
         """The logarithm of the integral of the profile, raised to `power`, over all space."""
         return _log_sphere_area(d) + self._log_moment(d - 1, power)
 
-    def canonical_bandwidth(self, d: int) -> float:
-        """(∫K²)^(1/(d+4)). Bandwidths in this ratio smooth alike (Marron and Nolan 1988)."""
-        log_roughness = self.log_volume(d, 2) - 2 * self.log_volume(d) - d * math.log(self.unit(d))
-        return math.exp(log_roughness / (d + 4))
+    def log_roughness(self, d: int) -> float:
+        """log ∫K² at unit bandwidth."""
+        return self.log_volume(d, 2) - 2 * self.log_volume(d) - d * math.log(self.unit(d))
 
     def draw(self, n: int, d: int, rng: np.random.RandomState) -> Floats:
         """n points (n, d) from the kernel at unit bandwidth."""
@@ -113,6 +130,8 @@ class _Decaying(Kernel):
 class _Box(Kernel):
     """The hypercube."""
 
+    radial = False
+
     def unit(self, d: int) -> float:
         return math.sqrt(3)
 
@@ -126,6 +145,50 @@ class _Box(Kernel):
         return rng.uniform(-1, 1, (n, d)) * self.unit(d)
 
 
+@dataclass(frozen=True)
+class HigherOrder(Kernel):
+    """A product of 1D kernels whose moments below `order` vanish, scaled as `parent` is in 1D."""
+
+    parent: Kernel
+    order: int
+
+    radial = False
+
+    @property
+    def compact(self) -> bool:  # type: ignore[override]
+        return self.parent.compact
+
+    @property
+    def signed(self) -> bool:
+        return True
+
+    @property
+    def base(self) -> Kernel:
+        return self.parent
+
+    def unit(self, d: int) -> float:
+        return self.parent.unit(1)
+
+    def cutoff(self, depth: float) -> float:
+        return self.parent.cutoff(depth + self.order)  # the polynomial lifts the tail
+
+    def log_volume(self, d: int, power: int = 1) -> float:
+        return d * math.log(_line_moment(self, 0, power))
+
+    @property
+    def leading_moment(self) -> float:
+        """The first moment that does not vanish, at unit bandwidth."""
+        return self.unit(1) ** self.order * _line_moment(self, self.order) / _line_moment(self, 0)
+
+
+@cache
+def _line_moment(kernel: Kernel, k: int, power: int = 1) -> float:
+    """∫ r^k · profile(r)^power dr over the whole line."""
+    nodes, weights = roots_legendre(96)
+    end = kernel.base.cutoff(profiles.DEPTH)
+    return float(end * weights @ ((end * nodes) ** k * kernel.heights(end * nodes) ** power))
+
+
 _CONTACT = {
     profiles.EPANECHNIKOV: 1,
     profiles.TRIANGULAR: 1,
@@ -136,13 +199,14 @@ _CONTACT = {
 }
 
 GAUSSIAN = _Decaying("gaussian", profiles.GAUSSIAN, exponent=2)
+EPANECHNIKOV = Kernel("epanechnikov", profiles.EPANECHNIKOV)
 BOX = _Box("box", profiles.BOX)
 
 KERNELS: dict[str, Kernel] = {
     kernel.name: kernel
     for kernel in (
         GAUSSIAN,
-        Kernel("epanechnikov", profiles.EPANECHNIKOV),
+        EPANECHNIKOV,
         BOX,
         Kernel("triangular", profiles.TRIANGULAR),
         Kernel("biweight", profiles.BIWEIGHT),
@@ -150,6 +214,9 @@ KERNELS: dict[str, Kernel] = {
         Kernel("tricube", profiles.TRICUBE),
         Kernel("cosine", profiles.COSINE),
         _Decaying("exponential", profiles.EXPONENTIAL, exponent=1),
+        HigherOrder("gaussian4", profiles.GAUSSIAN4, GAUSSIAN, order=4),
+        HigherOrder("gaussian6", profiles.GAUSSIAN6, GAUSSIAN, order=6),
+        HigherOrder("epanechnikov4", profiles.EPANECHNIKOV4, EPANECHNIKOV, order=4),
     )
 }
 

@@ -6,9 +6,10 @@ from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
-from kde_engine.arrays import Floats, Mask
-from kde_engine.exceptions import DataError
+from kde_engine.arrays import Floats, Ints, Mask
+from kde_engine.exceptions import DataError, collect_warnings, warn
 from kde_engine.memo import Memo
 from kde_engine.validation import as_points, as_weights
 
@@ -16,6 +17,11 @@ T = TypeVar("T")
 
 # A spread within this many steps of float64 is the residue of rounding.
 _ROUNDING_STEPS = 8
+
+# A wild point lies this many 10-90% ranges from the median: 25 standard deviations of a normal.
+_WILD = 10
+
+_SCRATCH_BYTES = 256 * 2**20
 
 
 class Sample:
@@ -35,11 +41,53 @@ class Sample:
         self._identity = object()
 
     def stage(self, key: Hashable, compute: Callable[[], T]) -> T:
-        return self._memo.get((self._identity, key), compute) if self._memo else compute()
+        """A remembered result repeats its warnings."""
+        if self._memo is None:
+            return compute()
+
+        def with_warnings() -> tuple[T, list[str]]:
+            with collect_warnings() as fallbacks:
+                return compute(), fallbacks
+
+        result, fallbacks = self._memo.get((self._identity, key), with_warnings)
+        for message in fallbacks:
+            warn(message)
+        return result
 
     def subset(self, key: Hashable, rows: Mask) -> "Sample":
         """Some of the rows, with stages of their own that are remembered under `key`."""
         return self.stage(key, lambda: Sample(self.points[rows], self.weights[rows], self._memo))
+
+    def thinned(self, size: int, random_state: int = 0) -> "Sample":
+        """At most `size` of the counted points, at random. It remembers its stages."""
+        memo = self._memo or Memo(_SCRATCH_BYTES)
+
+        def draw() -> Sample:
+            points, weights = self.counted
+            if len(points) <= size:
+                return Sample(points, weights, memo)
+            kept = np.sort(np.random.default_rng(random_state).choice(len(points), size, False))
+            return Sample(points[kept], weights[kept], memo)
+
+        return self.stage(("thinned", size, random_state), draw)
+
+    @cached_property
+    def in_order(self) -> "Sample":
+        """Sorted, so that what is dealt out by row does not depend on the rows' order."""
+        order = np.lexsort([self.weights, *self.points.T[::-1]])
+        return Sample(self.points[order], self.weights[order], self._memo)
+
+    @cached_property
+    def bulk(self) -> "Sample":
+        """Without the few wild points that would decide a covariance by themselves."""
+        points, weights = self.counted
+        ranges = self.quantile_range(0.1, 0.9)
+        if not ranges.all():
+            return self
+        middle = points[0] + self._quantiles([0.5])[0]
+        near = (np.abs(points - middle) <= _WILD * ranges).all(axis=1)
+        enough = np.count_nonzero(near) > self.dimension + 1
+        return Sample(points[near], weights[near]) if enough and not near.all() else self
 
     @cached_property
     def counted(self) -> tuple[Floats, Floats]:
@@ -57,6 +105,15 @@ class Sample:
             return points, weights
         places, which = np.unique(points, axis=0, return_inverse=True)
         return places, np.bincount(which.ravel(), weights).astype(float)
+
+    @cached_property
+    def place_of_row(self) -> Ints:
+        """Each row's place in `distinct` (n,). A row without weight gets the nearest."""
+        places = self.distinct[0]
+        if places is self.points:
+            return np.arange(self.n)
+        spans = np.where(np.ptp(places, axis=0) > 0, np.ptp(places, axis=0), 1)
+        return KDTree((places - places[0]) / spans).query((self.points - places[0]) / spans)[1]
 
     @cached_property
     def effective_size(self) -> float:
@@ -103,18 +160,23 @@ class Sample:
         A quantile is the mean of the weighted quantile function over a window one effective point
         wide (Akinshin 2023). With equal weights that is NumPy's default and R's type 7.
         """
-        points, weights = self.counted
-        if weights.min() == weights.max():
-            lower, upper = np.quantile(points - points[0], [low, high], axis=0)
-        else:
-            lower, upper = (self._weighted_quantile(p) for p in (low, high))
-        rounding = _ROUNDING_STEPS * np.spacing(np.abs(points[0]) + np.abs(upper))
+        lower, upper = self._quantiles([low, high])
+        rounding = _ROUNDING_STEPS * np.spacing(np.abs(self.counted[0][0]) + np.abs(upper))
         return np.where(upper - lower > rounding, upper - lower, 0.0)
 
-    def _weighted_quantile(self, probability: float) -> Floats:
+    def _quantiles(self, probabilities: list[float]) -> Floats:
         """Measured from the first point, which keeps the digits of data far from zero."""
         points, weights = self.counted
-        order = np.argsort(points, axis=0)
+        if weights.min() == weights.max():
+            return np.quantile(points - points[0], probabilities, axis=0)
+        return np.array([self._weighted_quantile(p) for p in probabilities])
+
+    @cached_property
+    def _order(self) -> Ints:
+        return np.argsort(self.counted[0], axis=0)
+
+    def _weighted_quantile(self, probability: float) -> Floats:
+        (points, weights), order = self.counted, self._order
         start = (self.effective_size - 1) * probability
         covered = np.clip(np.cumsum(weights[order], axis=0) * self.effective_size - start, 0, 1)
         shares = np.diff(covered, axis=0, prepend=0)

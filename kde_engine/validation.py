@@ -89,6 +89,13 @@ def as_weights(values: ArrayLike | None, n: int) -> Floats:
     return weights / weights.sum()
 
 
+def as_probabilities(values: ArrayLike) -> Floats:
+    probabilities = as_floats(values, "probabilities")
+    if ((probabilities <= 0) | (probabilities >= 1)).any():
+        raise ValueError("Each probability must lie between 0 and 1.")
+    return probabilities
+
+
 def whole_number(value: object, name: str, minimum: int) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < minimum:
         raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
@@ -98,6 +105,12 @@ def whole_number(value: object, name: str, minimum: int) -> int:
 def fraction(value: object, name: str) -> float:
     if not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}.")
+    return float(value)
+
+
+def positive(value: object, name: str) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{name} must be a positive number, not {value!r}.")
     return float(value)
 
 

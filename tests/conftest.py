@@ -1,9 +1,14 @@
 import os
 
+import sklearn.cluster  # noqa: F401  (loads the libraries whose threads are limited below)
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 # On this layer, parallel numba code called from two threads aborts, so the tests would show it.
 os.environ["NUMBA_THREADING_LAYER"] = "workqueue"
+
+# Two test processes share the cores, and idle BLAS and OpenMP threads would spin on them.
+threadpool_limits(1)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

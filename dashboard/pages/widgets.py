@@ -27,6 +27,8 @@ _SELECT_SX = {"fontSize": 13, "& .MuiSelect-select": {"paddingBlock": "6px"}}
 _BUTTONS_SX = {
     "& .MuiToggleButton-root": {"textTransform": "none", "padding": "3px 9px", "fontSize": 13}
 }
+_CHECKBOX_SX = {"padding": "0 3px", "& + .MuiFormControlLabel-label": {"fontSize": 12.5}}
+_INPUT_SX = {"& .MuiInputBase-root": {"fontSize": 13}, "& input": {"padding": "6px 8px"}}
 
 
 def html(text: str = "", kind: str = "", **options: Any) -> pn.pane.HTML:
@@ -56,6 +58,33 @@ def buttons(parameter: Any = None, widget: Any = mui.RadioButtonGroup, **options
     return _build(widget, parameter, {"sx": _BUTTONS_SX, "label": "", **options})
 
 
+def button(label: str, on_click: Callable[[], object], **options: Any) -> Any:
+    sx = {"textTransform": "none", "fontSize": 13, "whiteSpace": "nowrap", **options.pop("sx", {})}
+    options = {"margin": 0, "size": "small", "variant": "outlined", **options}
+    return mui.Button(label=label, on_click=lambda event: on_click(), sx=sx, **options)
+
+
+def checkbox(parameter: Any = None, **options: Any) -> Any:
+    return _build(mui.Checkbox, parameter, {"sx": _CHECKBOX_SX, "sizing_mode": None, **options})
+
+
+def text_input(widget: Any = mui.TextInput, **options: Any) -> Any:
+    return _build(widget, None, {"sx": _INPUT_SX, **options})
+
+
+def named(name: str) -> dict[str, Any]:
+    """Options that give a control a class of its own."""
+    return {"css_classes": [f"control-{name}"]}
+
+
+def column(*objects: Any, **options: Any) -> pn.Column:
+    return pn.Column(*objects, **{"margin": 0, "sizing_mode": "stretch_width", **options})
+
+
+def row(*objects: Any, **options: Any) -> pn.Row:
+    return pn.Row(*objects, **{"margin": 0, "sizing_mode": "stretch_width", **options})
+
+
 class Control(pn.viewable.Viewer):
     """A widget over its one-line explanation."""
 
@@ -64,6 +93,13 @@ class Control(pn.viewable.Viewer):
         self._explanation = html(escape(explanation), "explanation")
         options = {"margin": (0, 0, 9, 0), "sizing_mode": "stretch_width", **options}
         self.layout = pn.Column(widget, self._explanation, **options)
+
+    def add_switch(self, parameter: Any, label: str) -> Any:
+        """A checkbox at the end of the widget's label."""
+        corner = {"position": "absolute", "top": "0", "right": "-12px"}
+        switch = checkbox(parameter, label=label, styles=corner)
+        self.layout.append(switch)
+        return switch
 
     def explain(self, explanation: str) -> None:
         self._explanation.object = escape(explanation)
@@ -79,7 +115,7 @@ class Picker(Control):
     """
 
     def __init__(
-        self, widget: Any, on_pick: Callable[[Any], None], explanation: str = "", **options: Any
+        self, widget: Any, on_pick: Callable[[Any], object], explanation: str = "", **options: Any
     ) -> None:
         super().__init__(widget, explanation, **options)
         self.widget = widget
@@ -98,7 +134,7 @@ class LadderSlider(Picker):
     """A slider over a list of values, which makes it logarithmic if they grow in equal ratios."""
 
     def __init__(
-        self, on_pick: Callable[[Any], None], explanation: str = "", **options: Any
+        self, on_pick: Callable[[Any], object], explanation: str = "", **options: Any
     ) -> None:
         def picked(position: int) -> None:
             if position < len(self._values):
@@ -120,6 +156,40 @@ class LadderSlider(Picker):
         self.update(end=len(values) - 1, value=position, label=label, marks=marks)
 
 
+class Disclosure(pn.viewable.Viewer):
+    """A line that opens onto more controls. They are built when first asked for."""
+
+    def __init__(self, title: str, build: Callable[[], list[Any]], **options: Any) -> None:
+        super().__init__()
+        self._title, self._build, self._detail = title, build, ""
+        sx = {"justifyContent": "flex-start", "padding": 0, "fontSize": 12.5}
+        self._button = button(
+            f"▸ {title}",
+            self._toggle,
+            variant="text",
+            sx=sx,
+            height=19,
+            sizing_mode="stretch_width",
+        )
+        self._content = column(visible=False, margin=(6, 0, 0, 0))
+        self.layout = column(self._button, self._content, margin=(-5, 0, 7, 0), **options)
+
+    def summarise(self, detail: str) -> None:
+        """What is set inside, so that it is not forgotten while closed."""
+        self._detail = detail
+        arrow = "▾" if self._content.visible else "▸"
+        self._button.label = f"{arrow} {self._title}{': ' * bool(detail)}{detail}"
+
+    def _toggle(self) -> None:
+        if not self._content.objects:
+            self._content.objects = self._build()
+        self._content.visible = not self._content.visible
+        self.summarise(self._detail)
+
+    def __panel__(self) -> pn.Column:
+        return self.layout
+
+
 class Card(pn.viewable.Viewer):
     """A titled area of the page's grid."""
 
@@ -138,7 +208,10 @@ class Card(pn.viewable.Viewer):
 
     def head(self, title: str, *key: str) -> None:
         """`key` is markup, from `plots.text`."""
-        self._heading.object = f"<h2>{escape(title)}</h2>{''.join(key)}"
+        self.head_markup(f"<h2>{escape(title)}</h2>{''.join(key)}")
+
+    def head_markup(self, markup: str) -> None:
+        self._heading.object = markup
 
     def __panel__(self) -> pn.Column:
         return self.layout
@@ -146,3 +219,14 @@ class Card(pn.viewable.Viewer):
 
 def plot_pane(figure: Any) -> pn.pane.Bokeh:
     return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
+
+
+def board(*objects: Any) -> pn.Column:
+    """A page's grid. Its `--areas` and `--rows` styles place the cards."""
+    return pn.Column(
+        *objects,
+        css_classes=["board"],
+        stylesheets=[STYLESHEET],
+        sizing_mode="stretch_both",
+        margin=0,
+    )

@@ -7,7 +7,7 @@ import numpy as np
 from bokeh.events import Pan, PanStart
 
 from dashboard.plots.frame import Frame, path_data, point_data
-from dashboard.plots.marks import OutlineLayer, ProbeLayer
+from dashboard.plots.marks import FeatureLayer, OutlineLayer, ProbeLayer
 from dashboard.plots.projection import Projection
 from dashboard.plots.raster import Scatter
 from dashboard.plots.style import ESTIMATE, NEUTRAL
@@ -25,8 +25,7 @@ class BoxPlot(Frame):
         plot.styles = {**plot.styles, "cursor": "grab"}
 
         def line(name: str, alpha: float) -> Any:
-            source = path_data([])
-            return plot.line("x", "y", source=source, color=NEUTRAL, alpha=alpha, name=name)
+            return self.curve(name, color=NEUTRAL, alpha=alpha)
 
         def text(name: str, **style: Any) -> Any:
             source: dict[str, list[Any]] = {"x": [], "y": [], "text": [], "angle": []}
@@ -42,6 +41,7 @@ class BoxPlot(Frame):
         self._front = line("box_front", 0.4)
         self._ticks = text("box_ticks", text_font_size="11px", text_alpha=0.7)
         self._names = text("box_names", text_font_size="13px", angle="angle")
+        self.features = FeatureLayer(self, "box")
         self.probe = ProbeLayer(self, "box_probe")
         self.set_home(_SCREEN)
 

@@ -8,7 +8,7 @@ import numpy as np
 from bokeh.events import DoubleTap, Tap
 from bokeh.models import PanTool, Range1d, WheelZoomTool
 
-from dashboard.plots.style import Inked, new_figure
+from dashboard.plots.style import Inked, label_axis, new_figure
 from kde_engine.arrays import Floats
 
 # Axes whose spans differ by less than this share one scale, so that round kernels look round.
@@ -37,6 +37,10 @@ class Viewport:
     def nodes(self, spacing: float) -> tuple[int, int]:
         """The size of a grid with a node every `spacing` pixels."""
         return max(2, int(self.width / spacing)), max(2, int(self.height / spacing))
+
+    def axes(self, spacing: float) -> tuple[Floats, ...]:
+        """That grid's nodes on each axis."""
+        return tuple(map(np.linspace, *self.extent.T, self.nodes(spacing)))
 
 
 def _shares_scale(region: Floats) -> bool:
@@ -88,6 +92,7 @@ class Frame(Inked):
             wheel = WheelZoomTool(dimensions=zoom, zoom_on_axis=False)
             self.figure.add_tools(wheel, *([PanTool(dimensions=zoom)] if pan else []))
             self.figure.toolbar.active_scroll = wheel
+        self._ticks = options.get("ticks", 4)
         self.viewport = Viewport((0, 1), (0, 1), 400, 300)
         self.on_move: Callable[[], None] = lambda: None
         self._ranges = {"both": [x_range, y_range], "width": [x_range], None: []}[zoom]
@@ -101,11 +106,24 @@ class Frame(Inked):
             self.figure.on_change(side, self._resized)
         self.figure.on_event(DoubleTap, lambda event: self._fit())
 
+    def follow(self, lead: "Frame") -> None:
+        """Share its axes. The two must be of one size."""
+        self.figure.update(x_range=lead.figure.x_range, y_range=lead.figure.y_range)
+        self.figure.on_event(DoubleTap, lambda event: lead._fit())
+
     def on_click(self, callback: Callable[[Floats], None]) -> None:
         self.figure.on_event(Tap, lambda event: callback(np.array([event.x, event.y])))
 
-    def label_axes(self, x: str, y: str) -> None:
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = x, y
+    def label_axes(self, x: str | tuple[str, bool], y: str | tuple[str, bool]) -> None:
+        for axis, title in zip((self.figure.xaxis[0], self.figure.yaxis[0]), (x, y), strict=True):
+            label_axis(axis, title, self._ticks)
+
+    def curve(self, name: str, **style: Any) -> Any:
+        """An empty line, for `path_data`."""
+        return self.figure.line("x", "y", source=path_data([]), name=name, **style)
+
+    def dots(self, name: str, **style: Any) -> Any:
+        return self.figure.scatter("x", "y", source=path_data([]), name=name, **style)
 
     def set_home(self, region: Floats) -> None:
         """Show `region`, a (low, high) per zoomable axis. The same region again keeps the zoom."""

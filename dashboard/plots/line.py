@@ -1,12 +1,23 @@
 """Plots of a line: the 1D estimate with what it is made of, and its error."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from bokeh.models import Range1d
 
 from dashboard.plots.frame import Frame, Viewport, path_data
-from dashboard.plots.style import ERROR_FADE, ESTIMATE, HIGHLIGHT, NEUTRAL, PROBE
+from dashboard.plots.marks import FeatureLayer
+from dashboard.plots.style import (
+    DRAWS,
+    ERROR_FADE,
+    ESTIMATE,
+    EXTRA,
+    HIGHLIGHT,
+    NEGATIVE,
+    NEUTRAL,
+    PROBE,
+)
 from kde_engine.arrays import Floats
 
 _RUG_SHARE = 0.06  # of the height, below the axis
@@ -29,12 +40,11 @@ class LinePlot(Frame):
         plot.xgrid.visible = False
         plot.extra_y_ranges = {"share": Range1d(0, 1)}  # of the height, where the rug stays put
 
-        def curve(name: str, **style: Any) -> Any:
-            return plot.line("x", "y", source=path_data([]), name=name, **style)
+        curve = self.curve
 
-        def rug(name: str, **style: Any) -> Any:
+        def rug(name: str, y0: float = 0.008, **style: Any) -> Any:
             source = {"x": NOTHING, "alpha": NOTHING}
-            placed = {"x0": "x", "x1": "x", "y0": 0.008, "y1": 0.045, "y_range_name": "share"}
+            placed = {"x0": "x", "x1": "x", "y0": y0, "y1": y0 + 0.037, "y_range_name": "share"}
             return plot.segment(**placed, source=source, alpha="alpha", name=name, **style)
 
         self._histogram = plot.quad(
@@ -48,12 +58,23 @@ class LinePlot(Frame):
             line_alpha=0.35,
             name="line_histogram",
         )
+        areas = {"source": dict.fromkeys(("x", "low", "high"), NOTHING)}
+        self._band = plot.varea(
+            "x", "low", "high", **areas, color=ESTIMATE, alpha=0.25, name="line_band"
+        )
+        self._dips = plot.varea(
+            "x", "low", "high", **areas, color=NEGATIVE, alpha=0.7, name="line_dips"
+        )
+        self._blocks = curve("line_blocks", line_color=EXTRA, line_width=2)
+        self._mixture = curve("line_mixture", line_color=EXTRA, line_width=2, line_dash=[7, 3])
         self._kernels = curve("line_kernels", line_color=HIGHLIGHT, line_alpha=0.6)
         self._truth = self.inked(
             curve("line_truth", line_width=1.5, line_dash=[5, 3]), "line_color"
         )
         self._estimate = curve("line_estimate", line_color=ESTIMATE, line_width=3)
         self._rug = self.inked(rug("line_rug"), "line_color")
+        self._draws = rug("line_draw_marks", y0=0.955, line_color=DRAWS)
+        self.features = FeatureLayer(self, "line")
         self._neighbours = rug("line_probe_neighbours", line_color=PROBE, line_width=2)
         self._contributors = curve("line_probe_kernels", line_color=PROBE, line_alpha=0.7)
         self._own = curve("line_probe_own", line_color=PROBE, line_width=3)
@@ -63,6 +84,22 @@ class LinePlot(Frame):
     def show_curves(self, x: Floats, estimate: Floats | None, truth: Floats | None) -> None:
         for renderer, y in ((self._estimate, estimate), (self._truth, truth)):
             renderer.data_source.data = path_data([]) if y is None else {"x": x, "y": y}
+        dips = estimate is not None and estimate.min() < 0
+        x, low = (x, estimate.clip(None, 0)) if estimate is not None and dips else (NOTHING,) * 2
+        self._dips.data_source.data = {"x": x, "low": low, "high": 0 * low}
+
+    def show_mixture(self, x: Floats, y: Floats) -> None:
+        self._mixture.data_source.data = {"x": x, "y": y}
+
+    def show_band(self, x: Floats, low: Floats, high: Floats) -> None:
+        self._band.data_source.data = {"x": x, "low": low, "high": high}
+
+    def show_blocks(self, edges: Floats, heights: Floats) -> None:
+        steps = np.pad(np.repeat(heights, 2), 1) if len(edges) else NOTHING
+        self._blocks.data_source.data = {"x": np.repeat(edges, 2), "y": steps}
+
+    def show_draws(self, marks: dict[str, Floats]) -> None:
+        self._draws.data_source.data = marks
 
     def show_histogram(self, edges: Floats, heights: Floats) -> None:
         self._histogram.data_source.data = {"left": edges[:-1], "right": edges[1:], "top": heights}
@@ -81,19 +118,19 @@ class LinePlot(Frame):
         self._own.data_source.data = path_data(own)
         self._neighbours.data_source.data = neighbours
 
-    def set_height(self, top: float) -> None:
-        self.figure.y_range.update(start=-_RUG_SHARE * top, end=1.05 * top)
+    def set_height(self, bottom: float, top: float) -> None:
+        self.figure.y_range.update(start=bottom - _RUG_SHARE * (top - bottom), end=1.05 * top)
 
 
 class ErrorLinePlot(Frame):
     """The signed error as a filled curve or, where it is known only at the points, as dots."""
 
-    def __init__(self) -> None:
-        super().__init__("error_line", zoom="width")
+    def __init__(self, name: str = "error") -> None:
+        super().__init__(f"{name}_line", zoom="width")
         plot = self.figure
         source = dict.fromkeys(("x", "above", "below"), NOTHING)
         self._curve = plot.varea(
-            "x", 0, "above", source=source, color=ERROR_FADE[-1], alpha=0.8, name="error_curve"
+            "x", 0, "above", source=source, color=ERROR_FADE[-1], alpha=0.8, name=f"{name}_curve"
         ).data_source
         plot.varea("x", "below", 0, source=self._curve, color=ERROR_FADE[0], alpha=0.8)
         self._dots = plot.scatter(
@@ -106,3 +143,40 @@ class ErrorLinePlot(Frame):
         self._dots.data = path_data([]) if as_curve else {"x": x, "y": error}
         limit = 1.1 * float(np.abs(error).max()) or 1.0
         self.figure.y_range.update(start=-limit, end=limit)
+
+
+class CurvesPlot(Frame):
+    """A few coloured curves over a zoomable line, and marked points on them."""
+
+    def __init__(self, name: str, ticks: int = 3) -> None:
+        super().__init__(name, zoom="width", ticks=ticks)
+        source = dict.fromkeys(("x", "y", "colour", "dash"), ())
+        self._curves = self.figure.multi_line(
+            "x",
+            "y",
+            source=source,
+            color="colour",
+            line_dash="dash",
+            line_width=2,
+            name=f"{name}_curves",
+        ).data_source
+        self._marks = self.dots(f"{name}_marks", color=HIGHLIGHT, size=7).data_source
+
+    def show(
+        self, x: Floats, curves: Sequence[Floats], colours: Sequence[str], dashed: int = 0
+    ) -> None:
+        """The first `dashed` curves are dashed."""
+        dashes = ["dashed" if i < dashed else "solid" for i in range(len(curves))]
+        self._curves.data = {
+            "x": [x] * len(curves),
+            "y": list(curves),
+            "colour": list(colours),
+            "dash": dashes,
+        }
+
+    def mark(self, x: Floats, y: Floats) -> None:
+        self._marks.data = {"x": x, "y": y}
+
+    def set_height(self, bottom: float, top: float) -> None:
+        margin = 0.05 * (top - bottom)
+        self.figure.y_range.update(start=bottom - margin, end=top + margin)

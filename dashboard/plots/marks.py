@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.plots.frame import Frame, path_data, point_data
-from dashboard.plots.style import HIGHLIGHT, PROBE
+from dashboard.plots.style import DRAWS, HIGHLIGHT, MODES, PROBE
 from kde_engine.arrays import Floats
 
 
@@ -31,11 +31,10 @@ class ProbeMarks:
 
 class OutlineLayer:
     def __init__(self, frame: Frame, name: str, width: float) -> None:
-        def line(name: str, **style: Any) -> Any:
-            return frame.figure.line(source=path_data([]), x="x", y="y", name=name, **style)
-
-        self._plain = frame.inked(line(name, line_width=width, line_alpha=0.8), "line_color")
-        self._marked = line(f"{name}_highlighted", line_width=width + 0.5, line_color=HIGHLIGHT)
+        self._plain = frame.inked(frame.curve(name, line_width=width, line_alpha=0.8), "line_color")
+        self._marked = frame.curve(
+            f"{name}_highlighted", line_width=width + 0.5, line_color=HIGHLIGHT
+        )
 
     def show(self, plain: Floats, highlighted: Floats) -> None:
         self._plain.data_source.data = path_data(plain)
@@ -44,14 +43,11 @@ class OutlineLayer:
 
 class ProbeLayer:
     def __init__(self, frame: Frame, name: str) -> None:
-        plot = frame.figure
-
         def dots(part: str, **style: Any) -> Any:
-            source = point_data(_no_points())
-            return plot.scatter("x", "y", source=source, name=f"{name}_{part}", **style)
+            return frame.dots(f"{name}_{part}", **style)
 
         def line(part: str, **style: Any) -> Any:
-            return plot.line("x", "y", source=path_data([]), name=f"{name}_{part}", **style)
+            return frame.curve(f"{name}_{part}", **style)
 
         self._contributors = dots("contributors", size=5, color=PROBE, line_color=None)
         self._outlines = line("outlines", line_color=PROBE, line_alpha=0.7)
@@ -67,3 +63,19 @@ class ProbeLayer:
         self._neighbours.data_source.data = point_data(marks.neighbours)
         self._outlines.data_source.data = path_data(marks.contributing_outlines)
         self._own.data_source.data = path_data(marks.own_outline)
+
+
+class FeatureLayer:
+    """New draws from the estimate, and its modes."""
+
+    def __init__(self, frame: Frame, name: str) -> None:
+        self._draws = frame.dots(f"{name}_draws", marker="x", size=5, color=DRAWS, alpha=0.8)
+        self._modes = frame.inked(
+            frame.dots(f"{name}_modes", marker="triangle", size=13, fill_color=MODES), "line_color"
+        )
+
+    def show_draws(self, draws: Floats) -> None:
+        self._draws.data_source.data = point_data(draws)
+
+    def show_modes(self, modes: Floats) -> None:
+        self._modes.data_source.data = point_data(modes)

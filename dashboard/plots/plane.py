@@ -7,20 +7,26 @@ import numpy as np
 from bokeh.models import LinearColorMapper
 
 from dashboard.plots.frame import Frame, Viewport, image_data, no_image, path_data
-from dashboard.plots.marks import OutlineLayer, ProbeLayer
+from dashboard.plots.marks import FeatureLayer, OutlineLayer, ProbeLayer
 from dashboard.plots.raster import Scatter
-from dashboard.plots.style import DENSITY_FADE, ERROR_FADE, add_colour_bar
+from dashboard.plots.style import DENSITY_FADE, ERROR_FADE, NEGATIVE, add_colour_bar
 from kde_engine import Grid
 from kde_engine.arrays import Floats
 
+FAINT_DIP = 1e-3  # of the peak; a shallower dip below zero is not shown
 _LABEL_GAP = 34  # pixels that a contour's label keeps from the others
 
 
 class FieldImage:
-    """A grid as an image with a colour bar: from zero up, or `signed` around zero."""
+    """A grid as an image with a colour bar: from zero up, or `signed` around zero.
 
-    def __init__(self, figure: Any, name: str, title: str = "", signed: bool = False) -> None:
-        self._signed = signed
+    Where an unsigned field is negative after all, it is red.
+    """
+
+    def __init__(
+        self, figure: Any, name: str, title: str = "", signed: bool = False, bar: bool = True
+    ) -> None:
+        self._signed, self._with_bar = signed, bar
         self._mapper = LinearColorMapper(palette=ERROR_FADE if signed else DENSITY_FADE)
         self._source = figure.image(
             image="image",
@@ -32,21 +38,30 @@ class FieldImage:
             color_mapper=self._mapper,
             name=name,
         ).data_source
-        self._bar = add_colour_bar(figure, self._mapper, title)
+        self.bar = add_colour_bar(figure, self._mapper, title)
+        self.bar.visible = bar
         self._mapper.update(low=0, high=1)
 
-    def show(self, grid: Grid | None) -> None:
-        self._bar.visible = grid is not None
+    def show(self, grid: Grid | None, top: float | None = None) -> None:
+        """`top` ends the colour scale, and is by default the largest value."""
+        self.bar.visible = grid is not None and self._with_bar
         if grid is None:
             self._source.data = no_image()
             return
-        top = float(np.abs(grid.values).max()) or 1.0
-        self._mapper.update(low=-top if self._signed else 0, high=top)
-        # A node is the middle of its pixel.
-        extent = np.array(
-            [[a[0] - (a[1] - a[0]) / 2, a[-1] + (a[1] - a[0]) / 2] for a in grid.axes]
+        top = top or float(np.abs(grid.values).max()) or 1.0
+        dips = not self._signed and grid.values.min() < -FAINT_DIP * top
+        self._mapper.update(
+            low=-top if self._signed else -FAINT_DIP * top * dips,
+            high=top,
+            low_color=f"{NEGATIVE}38" if dips else None,
         )
-        self._source.data = image_data(np.ascontiguousarray(grid.values.T, np.float32), extent)
+        image = np.ascontiguousarray(grid.values.T, np.float32)
+        self._source.data = image_data(image, pixel_extent(grid.axes))
+
+
+def pixel_extent(axes: Sequence[Floats]) -> Floats:
+    """Of an image with a node in the middle of each pixel."""
+    return np.array([[a[0] - (a[1] - a[0]) / 2, a[-1] + (a[1] - a[0]) / 2] for a in axes])
 
 
 def contour_labels(
@@ -76,10 +91,8 @@ class PlanePlot(Frame):
         plot.update(min_border_left=46, min_border_right=62)
         plot.grid.visible = False
         self.density = FieldImage(plot, "plane_density", "Density")
-        self._contours = self.inked(
-            plot.line("x", "y", source=path_data([]), line_alpha=0.4, name="plane_contours"),
-            "line_color",
-        )
+        self._contours = self.inked(self.curve("plane_contours", line_alpha=0.4), "line_color")
+        self._zero = self.curve("plane_zero", color=NEGATIVE, line_alpha=0.7)
         self.scatter = Scatter(plot, "plane_points")
         self.outlines = OutlineLayer(self, "plane_ellipses", width=1.3)
         self._labels = plot.text(
@@ -95,19 +108,23 @@ class PlanePlot(Frame):
             padding=(3, 1),
             border_radius=4,
         )
+        self.features = FeatureLayer(self, "plane")
         self.probe = ProbeLayer(self, "plane_probe")
 
     def show_contours(self, lines: Sequence[Floats], labels: dict[str, list[Any]]) -> None:
         self._contours.data_source.data = path_data(lines)
         self._labels.data_source.data = labels
 
+    def show_negative(self, outlines: Sequence[Floats]) -> None:
+        self._zero.data_source.data = path_data(outlines)
 
-class ErrorMapPlot(Frame):
-    """The signed error as a field or, where it is known only at the points, as a scatter."""
 
-    def __init__(self) -> None:
-        super().__init__("error_map", ticks=3)
-        self.figure.update(min_border_right=52)
+class MapPlot(Frame):
+    """A small map of a field or, where that is known only at the points, of a scatter."""
+
+    def __init__(self, name: str, signed: bool = False, bar: bool = True) -> None:
+        super().__init__(f"{name}_map", ticks=3)
+        self.figure.update(min_border_right=52 if bar else 8)
         self.figure.grid.visible = False
-        self.field = FieldImage(self.figure, "error_field", signed=True)
-        self.scatter = Scatter(self.figure, "error_points")
+        self.field = FieldImage(self.figure, f"{name}_field", signed=signed, bar=bar)
+        self.scatter = Scatter(self.figure, f"{name}_points", colour_bar=bar)

@@ -126,3 +126,10 @@ class Scatter:
             low, high = colouring.limits
             self._mapper.update(palette=colouring.palette, low=low, high=high)
             self._bar.title = colouring.title or None
+
+
+def blend(shares: Floats, colours: list[str], extent: Floats) -> dict[str, list[Any]]:
+    """The image of shares (x, y, colours) that sum to one, each in its colour."""
+    mixed = np.rint(shares @ as_rgb(colours)).transpose(1, 0, 2)
+    canvas = np.dstack([mixed, np.full(mixed.shape[:2], 170)]).astype(np.uint8, order="C")
+    return image_data(canvas.view(np.uint32)[..., 0], extent)

@@ -83,7 +83,7 @@ class KernelSketch:
         self.element = area.opts(
             xaxis=None,
             yaxis=None,
-            ylim=(-0.02, 0.73),
+            ylim=(-0.1, 0.78),
             width=84,
             height=42,
             border=0,

@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import FixedTicker, LinearScale, LogScale, Range1d, Span
+from bokeh.models import FixedTicker, HoverTool, LinearScale, LogScale, Range1d, Span
 
-from dashboard.plots.style import ESTIMATE, HIGHLIGHT, NEUTRAL, new_figure, tick_format
+from dashboard.plots.style import ESTIMATE, EXTRA, HIGHLIGHT, NEUTRAL, new_figure, tick_format
 from dashboard.plots.ticks import log_ticks, round_ticks
 from kde_engine.arrays import Floats
+
+# Shares of the plot.
+_MARK_WIDTH, _MARK_HEIGHT = 0.085, 0.1
 
 
 def error_range(errors: Floats, current: float, log: bool) -> tuple[float, float]:
@@ -48,7 +51,43 @@ class SweepPlot:
         self._current = plot.scatter(
             "x", "y", source={"x": [], "y": []}, color=HIGHLIGHT, size=10, name=f"{name}_current"
         ).data_source
+        self._landings = self._add_landings(name)
         self._finished: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
+
+    def _add_landings(self, name: str) -> Any:
+        plot = self.figure
+        plot.extra_y_ranges = {"share": Range1d(0, 1)}  # of the height
+        plot.extra_y_scales = {"share": LinearScale()}
+        empty = dict.fromkeys(("x", "y", "mark", "title"), ())
+        shared = {"y_range_name": "share", "color": EXTRA}
+        stems = plot.segment("x", 0, "x", "y", source=empty, alpha=0.45, level="underlay", **shared)
+        plot.text(
+            "x",
+            "y",
+            "mark",
+            source=stems.data_source,
+            anchor="bottom_center",
+            text_font_size="9.5px",
+            text_font_style="bold",
+            name=f"{name}_rules",
+            **shared,
+        )
+        targets = plot.scatter("x", "y", source=stems.data_source, size=16, alpha=0, **shared)
+        plot.add_tools(HoverTool(renderers=[targets], tooltips="@title"))
+        return stems.data_source
+
+    def show_landings(self, places: list[tuple[float, str, str]]) -> None:
+        """Each is a place, a mark and a title. Marks that would collide step down."""
+        places, rows = sorted(places), list[float]()
+        span = np.log(self.figure.x_range.end / self.figure.x_range.start)
+        heights = []
+        for x, _, _ in places:
+            share = np.log(x) / span
+            row = next((i for i, last in enumerate(rows) if share - last > _MARK_WIDTH), len(rows))
+            rows[row : row + 1] = [share]
+            heights.append(1 - _MARK_HEIGHT * (row + 1))
+        columns = ([place[i] for place in places] for i in range(3))
+        self._landings.data = dict(zip(("x", "mark", "title"), columns, strict=True), y=heights)
 
     def on_click(self, callback: Callable[[float], None]) -> None:
         self.figure.on_event(Tap, lambda event: callback(event.x))
@@ -60,9 +99,17 @@ class SweepPlot:
         self._finished = (np.empty(0), np.empty(0))
 
     def show(
-        self, x: Floats, errors: Floats, reference: Floats, current: tuple[float, float], log: bool
+        self,
+        x: Floats,
+        errors: Floats,
+        reference: Floats,
+        current: tuple[float | None, float],
+        log: bool,
     ) -> None:
-        """NaN is an error still to come. Until none is, the last full curve stays, faded."""
+        """NaN is an error still to come. Until none is, the last full curve stays, faded.
+
+        A current setting that has no place on the axis is a level across it.
+        """
         known, compared = np.isfinite(errors), np.isfinite(reference)
         if known.all():
             self._finished = (x, errors)
@@ -70,14 +117,15 @@ class SweepPlot:
         self._previous.data = {"x": previous[0], "y": previous[1]}
         self._curve.data = {"x": x[known], "y": errors[known]}
         self._reference.data = {"x": x[compared], "y": reference[compared]}
-        self._current.data = {"x": [current[0]], "y": [current[1]]}
-        self._rule.location = current[0]
+        place, error = current
+        self._current.data = {"x": [place] * bool(place), "y": [error] * bool(place)}
+        self._rule.update(dimension="height" if place else "width", location=place or error)
 
         if isinstance(self.figure.y_scale, LogScale) != log:
             self.figure.y_scale = LogScale() if log else LinearScale()
-        left, right = min(x[0], current[0]) / 1.2, max(x[-1], current[0]) * 1.2
-        shown = np.concatenate([errors[known], reference[compared], previous[1], current[1:]])
-        low, high = error_range(shown, current[1], log)
+        left, right = min(x[0], place or x[0]) / 1.2, max(x[-1], place or 0) * 1.2
+        shown = np.concatenate([errors[known], reference[compared], previous[1], [error]])
+        low, high = error_range(shown, error, log)
         self.figure.x_range.update(start=left, end=right)
         self.figure.y_range.update(start=low, end=high)
         self._tickers[0].ticks = log_ticks(left, right)

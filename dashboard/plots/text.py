@@ -1,7 +1,7 @@
 """Numbers and keys as short pieces of HTML. All names are escaped here."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -30,7 +30,14 @@ def numbers(values: Iterable[float], separator: str = ", ") -> str:
 
 
 def key_entry(mark: str, colour: str, label: str) -> str:
-    """One entry of a legend. `mark` is dot, ring, line, dash, area or ellipse."""
+    """One entry of a legend. `mark` is dot, ring, line, dash, area, ellipse or peak."""
     return (
         f'<span class="entry"><i class="{mark}" style="color:{colour}"></i>{escape(label)}</span>'
     )
+
+
+def colour_scale(title: str, palette: Sequence[str], low: str, high: str) -> str:
+    """A colour bar that several plots share, as one entry of a legend."""
+    stops = ", ".join([*palette[:: len(palette) // 8], palette[-1]])
+    bar = f'<i class="scale" style="background:linear-gradient(to right, {stops})"></i>'
+    return f'<span class="entry">{escape(title)}: {low} {bar}{high}</span>'

@@ -2,31 +2,54 @@
 
 from dataclasses import dataclass
 
-from kde_engine import AdaptiveKDE, FixedKDE, ShapeAdaptiveKDE
+from kde_engine.bandwidth.plug_in import MAX_DIMENSION
 from kde_engine.datasets import find_source
-from kde_engine.datasets.synthetic import SYNTHETIC
-from kde_engine.estimators.base import BaseKDE
+from kde_engine.datasets.synthetic import SYNTHETIC, Synthetic
 
 
 @dataclass(frozen=True)
 class Estimator:
     title: str
     about: str
-    build: type[BaseKDE]
-    parameters: tuple[str, ...] = ()  # the settings it takes besides kernel and bandwidth
+    controls: tuple[str, ...] = ()  # the groups of settings that it takes
+    has_shapes: bool = False  # whether its kernels can differ in anisotropy
+    max_points: int | None = None  # above this it is too slow for sliders, and gets a subsample
 
+
+_RULED = "kernel", "rule", "bandwidth"
 
 ESTIMATORS = {
-    "fixed": Estimator("Fixed", "The same kernel on every point.", FixedKDE),
-    "mbe": Estimator(
-        "MBE", "Kernels widen where the data are sparse.", AdaptiveKDE, ("sensitivity",)
+    "fixed": Estimator("Fixed", "The same kernel on every point.", _RULED),
+    "breiman": Estimator(
+        "Breiman", "Widths follow the k-th neighbour's distance.", ("kernel", "bandwidth", "k")
     ),
+    "mbe": Estimator("MBE", "Kernels widen where the data are sparse.", (*_RULED, "sensitivity")),
     "sambe": Estimator(
         "saMBE",
         "Kernels also stretch along their neighbours.",
-        ShapeAdaptiveKDE,
-        ("sensitivity", "n_neighbors", "shape_strength"),
+        (*_RULED, "sensitivity", "k", "strength"),
+        has_shapes=True,
     ),
+    "filtered": Estimator(
+        "Filtered",
+        "Filters share each point among a few kernels.",
+        ("kernel", "bandwidth", "filters"),
+        has_shapes=True,
+    ),
+    "likelihood": Estimator(
+        "Likelihood",
+        "Gaussians that climb the leave-one-out likelihood.",
+        ("steps",),
+        has_shapes=True,
+        max_points=2000,
+    ),
+    "hybrid": Estimator(
+        "Hybrid",
+        "A learnt matrix per cluster, and widths per outlier.",
+        has_shapes=True,
+        max_points=2000,
+    ),
+    "auto": Estimator("Auto", "The best of four tuned estimators."),  # on Compare only
 }
 
 KERNELS = {
@@ -39,16 +62,65 @@ KERNELS = {
     "tricube": "A flat top and a soft edge.",
     "cosine": "Half a cosine wave, close to the parabola.",
     "exponential": "A sharp peak and long tails.",
+    "gaussian4": "Order 4: less bias, but it dips below zero.",
+    "gaussian6": "Order 6: still less bias, and more ripples.",
+    "epanechnikov4": "Order 4 and compact; it dips below zero.",
 }
 
-# Title, and explanation.
+
+@dataclass(frozen=True)
+class Option:
+    title: str
+    about: str
+    mark: str = ""  # where there is no room for the title
+
+
 RULES = {
-    "ferdosi": ("Ferdosi", "The narrowest 20–80% range, over ln n."),
-    "scott": ("Scott", "Each axis's spread, shrinking with n."),
-    "silverman": ("Silverman", "The classic rule of thumb, for each axis."),
-    "normal": ("Normal reference", "Best if the data were normal; it can tilt."),
-    "lscv": ("Cross-validation", "Least squares, for a fixed kernel, per axis."),
+    "ferdosi": Option("Ferdosi", "The narrowest 20–80% range, over ln n.", "F"),
+    "scott": Option("Scott", "Each axis's spread, shrinking with n.", "Sc"),
+    "silverman": Option("Silverman", "The classic rule of thumb, for each axis.", "Si"),
+    "normal": Option("Normal reference", "Best if the data were normal; it can tilt.", "N"),
+    "sheather_jones": Option("Sheather-Jones", "Estimates the curvature; 1D only.", "SJ"),
+    "isj": Option("Improved Sheather-Jones", "Assumes nothing normal; 1D and 2D.", "ISJ"),
+    "plugin": Option("Plug-in", "Estimates the curvature; it can tilt.", "PI"),
+    "lscv": Option("Least-squares CV", "Least cross-validated squared error.", "LS"),
+    "mlcv": Option("Likelihood CV", "Greatest cross-validated likelihood.", "ML"),
 }
+
+FORMS = {
+    "rule": Option("Rule's", "The shape that the rule gives."),
+    "round": Option("Round", "One width for all axes, at the rule's volume."),
+    "axes": Option("Per axis", "A width for each axis, and no tilt."),
+    "full": Option("Full", "A full matrix: widths, and a tilt for each pair."),
+}
+
+FILTERS = {
+    "fitted": Option("Mixture fitted by EM", "Its posteriors filter; its shapes are the kernels'."),
+    "given": Option("Mixture that I give", "Even a crude one tells where the scale changes."),
+    "own": Option("My own two filters", "A soft split, with a bandwidth on either side."),
+}
+
+METHODS = {
+    "global": Option("Global", "One width per axis, for all points."),
+    "spherical": Option("Spherical", "One width, for all points and axes."),
+    "full": Option("Full", "One full matrix, for all points."),
+    "mle": Option("MLE, per point", "Widths per point, from the points it explains."),
+    "mll": Option("MLL, per point", "Widths per point, from the points it covers."),
+}
+
+
+def titled(options: dict[str, Option]) -> dict[str, str]:
+    """Each name under its title."""
+    return {option.title: name for name, option in options.items()}
+
+
+def kernel_title(name: str) -> str:
+    return f"{name[:-1].title()}, order {name[-1]}" if name[-1].isdigit() else name.title()
+
+
+def rules_in(dimension: int) -> list[str]:
+    return [rule for rule in RULES if dimension <= MAX_DIMENSION.get(rule, dimension)]
+
 
 OPENING_DATASET = {1: "marron-wand-10", 2: "filaments", 3: "S4"}
 
@@ -81,6 +153,13 @@ _SIZES = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_0
 
 def about_dataset(name: str) -> str:
     return find_source(name).about
+
+
+def axis_names(name: str) -> tuple[str, ...]:
+    source = find_source(name)
+    if isinstance(source, Synthetic):
+        return tuple("xyz"[: len(source.truth.extent)])
+    return tuple(source.axis_names.values())
 
 
 def usual_size(name: str) -> int | None:

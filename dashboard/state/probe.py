@@ -8,7 +8,7 @@ from dashboard.state.analysis import Analysis
 from dashboard.state.settings import Probe
 from kde_engine.arrays import Floats, Ints
 from kde_engine.diagnostics.outlines import principal_axes
-from kde_engine.estimators.shape_adaptive import neighbours_of
+from kde_engine.estimators.neighbours import Neighbours
 from kde_engine.kernels import get_kernel
 
 # Every unbounded kernel contributes something, so only those that give this share are listed.
@@ -18,9 +18,9 @@ UNBOUNDED_SHARE = 0.99
 @dataclass(frozen=True, eq=False)
 class Reading:
     place: Floats
-    density: float
+    density: float  # on the plot's axes, as is the truth
     truth: float | None
-    contributors: Ints  # largest term first
+    contributors: Ints  # rows, largest term first
     shares: Floats
     complete: bool  # whether the contributors are all there are
     row: int | None
@@ -33,7 +33,7 @@ def read_probe(analysis: Analysis, probe: Probe | None) -> Reading | None:
     if probe is None or len(probe.place) != sample.dimension:
         return None
     place = np.array(probe.place)
-    terms = density.contributions(place)
+    terms = np.abs(density._by_point(density.contributions(place)))
     contributors = np.argsort(-terms, kind="stable")[: np.count_nonzero(terms)]
     shares = terms[contributors] / (terms.sum() or 1)
     complete = get_kernel(density.kernel).compact
@@ -48,9 +48,11 @@ def read_probe(analysis: Analysis, probe: Probe | None) -> Reading | None:
     if row is not None and (row >= sample.n or (sample.points[row] != place).any()):
         row = None
     if row is not None:
-        own_axes = np.linalg.norm(principal_axes(density, np.array([row]))[0], axis=0)
-        if analysis.k:
-            neighbours = neighbours_of(sample, analysis.bandwidth, analysis.k, row)
+        own_axes = np.linalg.norm(principal_axes(analysis.kernels, np.array([row]))[0], axis=0)
+        if k := analysis.k_at(row):
+            bandwidth = analysis.basis.bandwidth
+            metric = bandwidth.covariance if bandwidth else np.eye(sample.dimension)
+            neighbours = Neighbours(sample, metric, analysis.data.bounds).of_row(k, row)
     return Reading(
         place=place,
         density=float(density.pdf(place[None])[0]),

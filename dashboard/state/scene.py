@@ -1,5 +1,6 @@
 """An analysis seen through a look: which points, kernels and slice to draw."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
@@ -61,10 +62,10 @@ class Scene:
     def section_region(self) -> Floats:
         return self.section.flatten(self.data.region.T).T
 
-    @property
-    def section_axis_names(self) -> list[str]:
-        names = self.data.dataset.axis_names
-        return [name for axis, name in enumerate(names) if axis != self.section.axis]
+    def axis(self, number: int) -> tuple[str, bool]:
+        """The name of one of the section's axes, and whether it is logarithmic."""
+        axis = [a for a in range(self.dimension) if a != self.section.axis][number]
+        return self.data.dataset.axis_names[axis], axis in self.data.scale.axes
 
     def section_grid(self, extent: Floats, size: tuple[int, int]) -> Grid:
         """The estimate over an extent (2, 2) of the section."""
@@ -79,7 +80,11 @@ class Scene:
         truth = self.data.dataset.truth
         if truth is None:
             return None
-        return truth.pdf(self.section.lift(lattice(grid.axes))).reshape(grid.values.shape)
+        return truth.pdf(self.places(grid.axes)).reshape(grid.values.shape)
+
+    def places(self, axes: Sequence[Floats]) -> Floats:
+        """The nodes (m, d) of a lattice on the section."""
+        return self.section.lift(lattice(axes))
 
     def error_on(self, grid: Grid) -> Floats:
         """Estimate less truth. Only for data with a known density."""
@@ -112,15 +117,15 @@ class Scene:
         """
         if self.dimension < 3:
             return 1.0
-        density, spans = self.analysis.density, np.ptp(self.data.region, axis=1)
-        size = outlines.typical_size(density, spans) / self.analysis.recipe.bandwidth_factor
+        density, spans = self.analysis.kernels, np.ptp(self.data.region, axis=1)
+        size = outlines.typical_size(density, spans) / self.analysis.method.bandwidth_factor
         radii = (outlines.edge_radius(density), 1.0, 0.5, 0.25)
         return next((radius for radius in radii if radius * size <= _LEGIBLE_OUTLINE), 0.1)
 
     def cut_kernels(self, radius: float) -> Mask:
         """Those that the slice cuts, `radius` bandwidths out."""
         axis, position = self.look.slice_axis, self.section.position
-        return outlines.cut_by_plane(self.analysis.density, radius, axis, position)
+        return outlines.cut_by_plane(self.analysis.kernels, radius, axis, position)
 
     def point_values(self, quantity: str) -> Floats:
         if quantity == "anisotropy":

@@ -1,4 +1,4 @@
-"""Everything a visitor can set, and frozen copies of it for background work."""
+"""Everything a visitor can set."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -7,9 +7,19 @@ from typing import Any
 import param
 
 from dashboard.state import catalogue
+from dashboard.state.recipe import Method, Recipe, Source, Split
+from kde_engine.estimators import auto
+from kde_engine.estimators.likelihood import MAX_STEPS
 
 LINE_LAYERS = ("estimate", "truth", "rug", "histogram", "kernels")
 SCATTER_LAYERS = ("points", "density", "contours", "highlights", "ellipses")
+DIAGNOSTIC_LAYERS = ("band", "modes", "blocks", "draws")
+
+_OPEN_BOUNDS = (("", ""),) * 3
+_OWN_SHAPE = {"stretches": Method.stretches, "correlations": Method.correlations}
+
+# The estimator that stands for each of `AutoKDE`'s families.
+FAMILIES = {"fixed": "fixed", "adaptive": "mbe", "shape-adaptive": "sambe", "filtered": "filtered"}
 
 
 @dataclass(frozen=True)
@@ -21,26 +31,12 @@ class Probe:
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """The settings that decide the numbers. Parameters that the estimator lacks are None."""
-
-    dataset: str
-    size: int | None
-    seed: int
-    estimator: str
-    kernel: str
-    rule: str
-    bandwidth_factor: float
-    sensitivity: float | None = None
-    n_neighbors: int | None = None
-    shape_strength: float | None = None
-
-
-@dataclass(frozen=True)
 class Look:
     """The settings that only decide how the numbers are shown."""
 
     layers: frozenset[str]
+    diagnosing: bool
+    draw_seed: int
     colour_by: str
     percentile: float
     kernel_choice: str
@@ -50,104 +46,193 @@ class Look:
     azimuth: float
     elevation: float
     probe: Probe | None
+    ranking: tuple[auto.Candidate, ...]
     dark: bool
 
 
+def _choice(objects: Any, **options: Any) -> Any:
+    return param.Selector(objects=objects, **options)
+
+
 class Settings(param.Parameterized):
-    dimension: param.Selector[int] = param.Selector(default=2, objects={"1D": 1, "2D": 2, "3D": 3})
-    dataset: param.Selector[str] = param.Selector(
-        default=catalogue.OPENING_DATASET[2], objects=catalogue.DATASETS[2]
-    )
+    page = _choice({"Explore": "explore", "Compare": "compare"})
+
+    dimension = _choice({"1D": 1, "2D": 2, "3D": 3}, default=2)
+    dataset = _choice(catalogue.DATASETS[2], default=catalogue.OPENING_DATASET[2])
     size = param.Integer(None, bounds=(1, None), doc="None for the data set's usual size.")
     seed = param.Integer(0, bounds=(0, 99))
+    log_axes = param.ClassSelector(default=frozenset(), class_=frozenset)
+    bounds = param.Tuple(_OPEN_BOUNDS)
 
-    estimator: param.Selector[str] = param.Selector(
-        default="sambe", objects={e.title: name for name, e in catalogue.ESTIMATORS.items()}
+    estimator = _choice(
+        {e.title: name for name, e in catalogue.ESTIMATORS.items() if name != "auto"},
+        default="sambe",
     )
-    kernel: param.Selector[str] = param.Selector(
-        objects={name.title(): name for name in catalogue.KERNELS}
-    )
-    rule: param.Selector[str] = param.Selector(
-        objects={title: name for name, (title, _) in catalogue.RULES.items()}
-    )
+    kernel = _choice({catalogue.kernel_title(name): name for name in catalogue.KERNELS})
+    rule = _choice(catalogue.titled(catalogue.RULES))
     bandwidth_factor = param.Number(1.0, bounds=(1 / 32, 8), doc="Times the rule's bandwidth.")
+    form = _choice(catalogue.titled(catalogue.FORMS))
+    stretches = param.Tuple(Method.stretches)
+    correlations = param.Tuple(Method.correlations)
     sensitivity = param.Number(0.5, bounds=(0, 1), step=0.05)
-    n_neighbors = param.Integer(None, bounds=(2, None), doc="None for the paper's k.")
+    n_neighbors = param.Integer(None, bounds=(2, None), doc="None for the estimator's own k.")
+    adaptive_k = param.Boolean(False)
     shape_strength = param.Number(1.0, bounds=(0, 1), step=0.05)
+    auto_strength = param.Boolean(False)
+    filters = _choice(catalogue.titled(catalogue.FILTERS))
+    n_components = param.Integer(None, bounds=(1, 16), doc="None to let BIC choose.")
+    mixture = param.String("", doc="Empty for the fitted mixture, rounded.")
+    split = param.ClassSelector(default=Split(), class_=Split)
+    learning = _choice(catalogue.titled(catalogue.METHODS))
+    steps = param.Integer(None, bounds=(0, MAX_STEPS), doc="None to cross-validate.")
+    full_run = param.Boolean(False)
 
     layers = param.ClassSelector(
-        default=frozenset({*LINE_LAYERS, *SCATTER_LAYERS}), class_=frozenset
+        default=frozenset({*LINE_LAYERS, *SCATTER_LAYERS, "band", "modes"}), class_=frozenset
     )
-    colour_by: param.Selector[str] = param.Selector(
-        objects=["component", "density", "anisotropy", "error"]
-    )
+    diagnosing = param.Boolean(False, doc="Whether diagnostics take the error plots' place.")
+    draw_seed = param.Integer(0)
+    colour_by = _choice(["component", "density", "anisotropy", "error", "cluster"])
     percentile = param.Integer(90, bounds=(50, 99))
-    kernel_choice: param.Selector[str] = param.Selector(
-        objects={"An even spread": "even", "Most anisotropic": "anisotropic"}
-    )
+    kernel_choice = _choice({"An even spread": "even", "Most anisotropic": "anisotropic"})
     kernel_count = param.Integer(40, bounds=(5, 300), step=5)
-    slice_axis: param.Selector[int] = param.Selector(default=2, objects=[0, 1, 2])
+    slice_axis = _choice([0, 1, 2], default=2)
     slice_position = param.Number(None, doc="In data units; None for the fullest slice.")
     azimuth = param.Number(-60.0)
     elevation = param.Number(20.0, bounds=(-89, 89))
     probe = param.ClassSelector(class_=Probe)
+    ranking = param.ClassSelector(default=(), class_=tuple, doc="From the last tuning.")
     dark = param.Boolean(False)
 
     def setter(self, name: str) -> Callable[[Any], None]:
         return lambda value: setattr(self, name, value)
 
-    def takes(self, parameter: str) -> bool:
-        return parameter in catalogue.ESTIMATORS[self.estimator].parameters
+    def entry_setter(self, name: str, index: int) -> Callable[[Any], None]:
+        """For one entry of a tuple."""
+
+        def set_entry(value: Any) -> None:
+            entries = getattr(self, name)
+            setattr(self, name, (*entries[:index], value, *entries[index + 1 :]))
+
+        return set_entry
+
+    def takes(self, control: str) -> bool:
+        return control in catalogue.ESTIMATORS[self.estimator].controls
 
     @property
     def has_shapes(self) -> bool:
         """Whether kernels can differ in anisotropy."""
-        return self.dimension > 1 and self.takes("shape_strength")
+        shared = self.takes("steps") and self.learning not in ("mle", "mll")
+        return self.dimension > 1 and catalogue.ESTIMATORS[self.estimator].has_shapes and not shared
+
+    @property
+    def colourings(self) -> list[str]:
+        applies = {"anisotropy": self.has_shapes, "cluster": self.estimator == "hybrid"}
+        return [name for name in self.param.colour_by.objects if applies.get(name, True)]
+
+    def source(self) -> Source:
+        bounds = self.bounds[: self.dimension] if self.bounds != _OPEN_BOUNDS else ()
+        return Source(self.dataset, self.size, self.seed, tuple(sorted(self.log_axes)), bounds)
+
+    def method(self) -> Method:
+        form = self.form if self.dimension > 1 else "rule"
+        filters = {
+            "fitted": {"n_components": self.n_components},
+            "given": {"mixture": self.mixture},
+            "own": {"split": self.split},
+        }
+        adaptive = self.adaptive_k and self.takes("strength")
+        by_control: dict[str, Any] = {
+            "kernel": {"kernel": self.kernel},
+            "bandwidth": {"bandwidth_factor": self.bandwidth_factor},
+            "rule": {"rule": self.rule, "form": form}
+            | ({"stretches": self.stretches} if form in ("axes", "full") else {})
+            | ({"correlations": self.correlations} if form == "full" else {}),
+            "sensitivity": {"sensitivity": self.sensitivity},
+            "k": {"n_neighbors": "adaptive" if adaptive else self.n_neighbors},
+            "strength": {"shape_strength": "auto" if self.auto_strength else self.shape_strength},
+            "filters": filters[self.filters],
+            "steps": {"learning": self.learning, "steps": self.steps},
+        }
+        entry = catalogue.ESTIMATORS[self.estimator]
+        taken = {name: value for c in entry.controls for name, value in by_control[c].items()}
+        return Method(self.estimator, full_run=self.full_run and bool(entry.max_points), **taken)
 
     def recipe(self) -> Recipe:
-        own = {
-            name: getattr(self, name) for name in catalogue.ESTIMATORS[self.estimator].parameters
-        }
-        return Recipe(
-            self.dataset,
-            self.size,
-            self.seed,
-            self.estimator,
-            self.kernel,
-            self.rule,
-            self.bandwidth_factor,
-            **own,
-        )
+        return Recipe(self.source(), self.method())
 
     def look(self) -> Look:
         values: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(Look)}
         if not self.has_shapes:
             values.update(layers=self.layers - {"highlights"}, kernel_choice="even")
-            if self.colour_by == "anisotropy":
-                values["colour_by"] = "component"
+        if not self.diagnosing:
+            values["layers"] -= set(DIAGNOSTIC_LAYERS)
+        if self.colour_by not in self.colourings:
+            values["colour_by"] = "component"
         return Look(**values)
+
+    def adopt(self, ranking: list[auto.Candidate]) -> None:
+        """Set the controls to the winner of a tuning."""
+        best = ranking[0]
+        self.param.update(estimator=FAMILIES[best.name], kernel=auto.KERNEL, rule=auto.RULE)
+        # Afterwards, since a new estimator or rule resets some of these.
+        self.param.update(
+            bandwidth_factor=best.factor,
+            form="axes" if best.upright else "rule",
+            **_OWN_SHAPE,
+            sensitivity=0.5,
+            n_neighbors=None,
+            adaptive_k=False,
+            auto_strength=self.auto_strength or best.name == "shape-adaptive",
+            filters="fitted",
+            n_components=None,
+            probe=None,
+            ranking=tuple(ranking),
+        )
 
     @param.depends("dimension", watch=True)
     def _offer_datasets(self) -> None:
         with param.parameterized.batch_call_watchers(self):
             self.param.dataset.objects = catalogue.DATASETS[self.dimension]
             self.dataset = catalogue.OPENING_DATASET[self.dimension]
+            if self.rule not in catalogue.rules_in(self.dimension):
+                self.rule = "plugin"
 
     @param.depends("dataset", watch=True)
     def _start_afresh(self) -> None:
         self.param.update(
-            size=None, bandwidth_factor=1.0, n_neighbors=None, slice_position=None, probe=None
+            size=None,
+            log_axes=frozenset(),
+            bounds=_OPEN_BOUNDS,
+            bandwidth_factor=1.0,
+            **_OWN_SHAPE,
+            n_neighbors=None,
+            n_components=None,
+            split=Split(),
+            steps=None,
         )
 
-    @param.depends("size", "seed", watch=True)
-    def _drop_picked_point(self) -> None:
-        if self.probe:
-            self.probe = Probe(self.probe.place)
+    @param.depends("dataset", "log_axes", watch=True)
+    def _drop_places(self) -> None:
+        self.param.update(mixture="", slice_position=None, probe=None)
 
-    @param.depends("rule", watch=True)
+    @param.depends("dataset", "size", "seed", "log_axes", "bounds", watch=True)
+    def _drop_results(self) -> None:
+        self.param.update(ranking=(), full_run=False, probe=self.probe and Probe(self.probe.place))
+
+    @param.depends("rule", "filters", watch=True)
     def _follow_rule(self) -> None:
         self.bandwidth_factor = 1.0
 
     @param.depends("slice_axis", watch=True)
     def _recentre_slice(self) -> None:
         self.slice_position = None
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self.param.watch(self._follow_estimator, "estimator")
+
+    def _follow_estimator(self, event: Any) -> None:
+        """The sliders carry over only among estimators for which they mean the same."""
+        if not all("rule" in catalogue.ESTIMATORS[e].controls for e in (event.old, event.new)):
+            self.param.update(bandwidth_factor=1.0, n_neighbors=None)

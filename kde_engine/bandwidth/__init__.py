@@ -4,17 +4,18 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from kde_engine.bandwidth.cross_validation import lscv
+from kde_engine.bandwidth.cross_validation import lscv, mlcv
+from kde_engine.bandwidth.plug_in import isj, plugin, sheather_jones
 from kde_engine.bandwidth.result import Bandwidth
 from kde_engine.bandwidth.rules_of_thumb import ferdosi, normal, scott, silverman
 from kde_engine.density.shapes import as_covariance
-from kde_engine.exceptions import collect_warnings, warn
 from kde_engine.kernels import Kernel, get_kernel
 from kde_engine.sample import Sample
 from kde_engine.validation import one_of
 
 RULES: dict[str, Callable[[Sample, Kernel], Bandwidth]] = {
-    rule.__name__: rule for rule in (scott, silverman, normal, ferdosi, lscv)
+    rule.__name__: rule
+    for rule in (scott, silverman, normal, ferdosi, sheather_jones, isj, plugin, lscv, mlcv)
 }
 
 
@@ -43,13 +44,4 @@ def resolve_bandwidth(
     if not isinstance(bandwidth, str):
         return Bandwidth(as_covariance(bandwidth, sample.dimension))
     rule = one_of(RULES, bandwidth, "bandwidth rule")
-
-    def apply_rule() -> tuple[Bandwidth, list[str]]:
-        with collect_warnings() as fallbacks:
-            return rule(sample, kernel), fallbacks
-
-    # A remembered result repeats its warnings.
-    chosen, fallbacks = sample.stage(("rule", bandwidth, kernel.name), apply_rule)
-    for message in fallbacks:
-        warn(message)
-    return chosen
+    return sample.stage(("rule", bandwidth, kernel.name), lambda: rule(sample, kernel))

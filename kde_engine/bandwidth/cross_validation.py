@@ -1,21 +1,31 @@
-"""Least-squares cross-validation (Rudemo 1982; Bowman 1984)."""
+"""Cross-validation of a fixed Gaussian kernel's bandwidth on each axis.
+
+Both rules search in units of the normal optimum. They thin a large sample, and rescale the result
+at the rate n^(-1/(d+4)).
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import minimize
 
-from kde_engine.arrays import Floats, random_source
+from kde_engine.arrays import Floats
 from kde_engine.bandwidth.result import Bandwidth, per_axis
-from kde_engine.bandwidth.rules_of_thumb import from_gaussian, normal_factor
+from kde_engine.bandwidth.rules_of_thumb import from_gaussian, normal_factor, robust_spread
+from kde_engine.compute.likelihood import moments
 from kde_engine.compute.pairs import pair_histogram
 from kde_engine.exceptions import warn
 from kde_engine.kernels import Kernel
 from kde_engine.sample import Sample
 
-_MAX_POINTS = 20_000
-
-# The search runs over these multiples of the normal optimum.
+# Multiples of the normal optimum.
 _NARROWEST, _WIDEST = 1 / 100, 4.0
-_SCAN_STEPS = 80
+
+
+def thinning_note(sample: Sample, thinned: Sample) -> str:
+    n = len(sample.counted[0])
+    note = f"Cross-validated on {thinned.n:,} of the {n:,} points, then rescaled."
+    return note if thinned.n < n else ""
 
 
 class _Criterion:
@@ -51,18 +61,27 @@ def _best_dip(scores: Floats) -> int:
     return int(dips[np.argmin(scores[dips])]) if len(dips) else 0
 
 
-def _minimise(criterion: _Criterion, floors: Floats) -> Floats:
-    """Scan one multiple for all axes, then refine each axis near the best."""
-    ceilings = np.maximum(np.log(_WIDEST), floors + 1)
-    scan = np.maximum(np.linspace(floors.min(), np.log(_WIDEST), _SCAN_STEPS)[:, None], floors)
-    scores = np.array([criterion(widths) for widths in scan])
-    best = _best_dip(scores)
-    start, scale = scan[best], abs(scores[best]) or 1.0
+def _scan(score: Callable[[Floats], float], floors: Floats, steps: int) -> Floats:
+    """The best log widths along one multiple for all axes."""
+    scan = np.maximum(np.linspace(floors.min(), np.log(_WIDEST), steps)[:, None], floors)
+    return scan[_best_dip(np.array([score(widths) for widths in scan]))]
+
+
+def _limits(floors: Floats) -> Floats:
+    return np.column_stack([floors, np.maximum(np.log(_WIDEST), floors + 1)])
+
+
+def _least_squares(points: Floats, weights: Floats, reference: float, floors: Floats) -> Floats:
+    criterion = _Criterion(points, weights, reference)
+    if criterion.n_widths < len(floors):
+        floors = floors.max()[None]
+    start = _scan(criterion, floors, steps=80)
+    scale = abs(criterion(start)) or 1.0
     return minimize(
         lambda widths: criterion(widths) / scale,
         start,
         method="Nelder-Mead",
-        bounds=list(zip(floors, ceilings, strict=True)),
+        bounds=_limits(floors),
         options={
             "initial_simplex": np.vstack([start, start + 0.05 * np.eye(len(start))]),
             "xatol": 1e-7,
@@ -71,33 +90,57 @@ def _minimise(criterion: _Criterion, floors: Floats) -> Floats:
     ).x
 
 
-def lscv(sample: Sample, kernel: Kernel) -> Bandwidth:
-    """The per-axis bandwidth of least estimated integrated squared error.
+def _most_likely(points: Floats, weights: Floats, reference: float, floors: Floats) -> Floats:
+    def loss_and_slope(log_widths: Floats) -> tuple[float, Floats]:
+        variances = (reference * np.exp(log_widths)) ** 2
+        others = moments(points, np.broadcast_to(0.5 / variances, points.shape), np.log(weights))
+        loss = log_widths.sum() - weights @ others.log_mass
+        return float(loss), 1 - weights @ others.square / variances
 
-    Above three dimensions the axes share one multiple of their spreads. A large sample is thinned,
-    and the result rescaled at the rate n^(-1/(d+4)).
-    """
-    d, std, iqr = sample.dimension, sample.std, sample.quantile_range(0.25, 0.75)
-    spread = np.where(iqr > 0, np.minimum(std, iqr / 1.34), std)
-    points, weights = sample.counted
-    note = ""
-    if len(points) > _MAX_POINTS:
-        note = f"Cross-validated on {_MAX_POINTS:,} of the {len(points):,} points, then rescaled."
-        # A fixed stream, since a rule is a function of the data alone.
-        kept = random_source(0).choice(len(points), _MAX_POINTS, replace=False)
-        points, weights = points[kept], weights[kept] / weights[kept].sum()
-    points = (points - points[0]) / spread
-    reference = normal_factor(1 / float(weights @ weights), d)
-    criterion = _Criterion(points, weights, reference)
+    start = _scan(lambda widths: loss_and_slope(widths)[0], floors, steps=12)
+    limits, options = _limits(floors), {"gtol": 1e-6, "ftol": 1e-13, "maxfun": 40}
+    best = minimize(loss_and_slope, start, jac=True, bounds=limits, options=options).x
+    if (runaway := best > limits[:, 1] - 1e-3).any():
+        warn(
+            "The likelihood keeps rising with the bandwidth, as it does when a point lies far "
+            "from all others, so the normal reference took the place of mlcv."
+        )
+    return np.where(runaway, np.maximum(floors, 0), best)
 
+
+def _cross_validate(
+    rule: str,
+    search: Callable[[Floats, Floats, float, Floats], Floats],
+    max_points: int,
+    sample: Sample,
+    kernel: Kernel,
+) -> Bandwidth:
+    d, n, spread = sample.dimension, sample.effective_size, robust_spread(sample)
+    thinned = sample.thinned(max_points)
+    points = (thinned.points - np.median(thinned.points, axis=0)) / spread
+    reference = normal_factor(thinned.effective_size, d)
     # Below half the rounding step, an estimate shows the rounding and not the density.
     steps = sample.rounding_steps / spread
     floors = np.log(np.maximum(steps / 2 / reference, _NARROWEST))
-    log_widths = _minimise(criterion, floors if criterion.n_widths == d else floors.max()[None])
-    rescaled = normal_factor(sample.effective_size, d) * np.exp(log_widths)
+    log_widths = search(points, thinned.weights, reference, floors)
     if (log_widths < floors + 1e-3).any():
         warn(
             "Cross-validation runs toward a bandwidth of zero, as it does on tied or rounded "
-            "values, so lscv stopped at its floor."
+            f"values, so {rule} stopped at its floor."
         )
-    return per_axis(spread * np.maximum(rescaled * from_gaussian(kernel, d), steps / 2), note)
+    widths = normal_factor(n, d) * np.exp(log_widths) * from_gaussian(kernel, n, d)
+    return per_axis(spread * np.maximum(widths, steps / 2), thinning_note(sample, thinned))
+
+
+def lscv(sample: Sample, kernel: Kernel) -> Bandwidth:
+    """The least estimated integrated squared error (Rudemo 1982; Bowman 1984).
+
+    Above three dimensions the axes share one multiple of their spreads.
+    """
+    max_points = 20_000 if sample.dimension < 3 else 12_000
+    return _cross_validate("lscv", _least_squares, max_points, sample, kernel)
+
+
+def mlcv(sample: Sample, kernel: Kernel) -> Bandwidth:
+    """The greatest leave-one-out likelihood (Duin 1976)."""
+    return _cross_validate("mlcv", _most_likely, 5_000, sample, kernel)

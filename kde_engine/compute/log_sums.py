@@ -32,12 +32,13 @@ def _search(
     index: KernelIndex,
     log_heights: Floats,
     bounds: tuple[Floats, Floats, Floats],
+    owners: Ints,
     queries: Floats,
     skip: Ints,
     out: Floats,
 ) -> None:
     """Visit the nearer child first, and prune nodes that cannot matter beside the best term."""
-    order, first, span = index.tree
+    _, first, span = index.tree
     centres, inverse, profile = index.centres, index.inverse, index.profile
     low, high, maxima = bounds
     stack, scratch = np.empty(128, dtype=np.int64), np.empty(1)
@@ -60,7 +61,7 @@ def _search(
                 depth += 2
                 continue
             for k in range(first[node] * BLOCK, min((first[node] + 1) * BLOCK, len(centres))):
-                if order[k] == skip[i]:
+                if owners[k] == skip[i]:
                     continue
                 q = _squared_radius(centres, inverse, k, queries, i, profile == BOX)
                 term = log_heights[k] + log_profile(profile, q, scratch)
@@ -72,20 +73,25 @@ def _search(
 
 
 def log_sum_at(
-    index: KernelIndex, log_heights: Floats, stretch: Floats, queries: Floats, skip: Ints
+    index: KernelIndex,
+    log_heights: Floats,
+    stretch: Floats,
+    owners: Ints,
+    queries: Floats,
+    skip: Ints,
 ) -> Floats:
-    """The log of the sum at each query, leaving out kernel `skip[i]` (none if -1) at query i.
+    """The log of the sum at each query, leaving out at query i the kernels owned by `skip[i]`.
 
-    `stretch[k]` bounds the distance from kernel k's centre at which its radius is 1. It and
-    `log_heights` are in the kernels' original order.
+    `stretch[k]` bounds the distance from kernel k's centre at which its radius is 1. It, `owners`
+    and `log_heights` are in the kernels' original order.
     """
     tree = index.tree
-    ordered = log_heights[tree.order]
+    ordered, owners = log_heights[tree.order], owners[tree.order]
     maxima = node_maxima(tree, np.column_stack([ordered, stretch[tree.order]]))
     bounds = (*node_boxes(tree, index.centres, index.centres), maxima)
     out = np.empty(len(queries))
     map_chunks(
-        lambda a, b: _search(index, ordered, bounds, queries[a:b], skip[a:b], out[a:b]),
+        lambda a, b: _search(index, ordered, bounds, owners, queries[a:b], skip[a:b], out[a:b]),
         len(queries),
         smallest=64,
     )

@@ -3,6 +3,8 @@
 No n x k table of neighbours is ever held: each thread keeps one neighbourhood at a time.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from kde_engine.arrays import Floats, Ints
@@ -23,6 +25,12 @@ from kde_engine.compute.tree import (
 TIE = 1 + 1e-9
 
 _BUCKETS = 128
+
+
+class Neighbourhoods(NamedTuple):
+    radii: Floats  # (m,) the distance to the k-th nearest point
+    sizes: Floats  # (m,) Kish's effective number of neighbours
+    covariances: Floats  # (m, d, d), weighted
 
 
 @compiled
@@ -89,14 +97,18 @@ def _kth_smallest(
 @compiled
 def _covariance(
     points: Floats, weights: Floats, members: Ints, offsets: Floats, out: Floats
-) -> None:
-    """The weighted covariance of `points[members]`. `offsets` is (d + 1, n) of scratch space."""
+) -> float:
+    """Put the weighted covariance of `points[members]` in `out`, and return their effective number.
+
+    `offsets` is (d + 1, n) of scratch space.
+    """
     d, count = points.shape[1], len(members)
-    total = 0.0
+    total = squares = 0.0
     for j in range(count):
         offsets[d, j] = weights[np.uint64(members[j])]
         total += offsets[d, j]
-    for a in range(d):
+        squares += offsets[d, j] ** 2
+    for a in range(len(out)):
         for j in range(count):
             offsets[a, j] = points[np.uint64(members[j]), a]
         mean = 0.0
@@ -110,10 +122,11 @@ def _covariance(
             for j in range(count):
                 moment += offsets[d, j] * offsets[a, j] * offsets[b, j]
             out[a, b] = out[b, a] = moment / total
+    return total**2 / squares
 
 
 @compiled
-def _covariances(
+def _describe(
     tree: Tree,
     boxes: tuple[Floats, Floats],
     blocks: Floats,
@@ -121,7 +134,7 @@ def _covariances(
     weights: Floats,
     queries: Floats,
     k: int,
-    out: Floats,
+    out: Neighbourhoods,
 ) -> None:
     n, d = points.shape
     found, spare = np.empty(n + 1, dtype=np.int64), np.empty(n, dtype=np.int64)
@@ -151,11 +164,14 @@ def _covariances(
         for j in range(count):
             found[np.uint64(size)] = found[j]
             size += squares[j] <= kth * TIE
-        _covariance(points, weights, found[:size], offsets, out[i])
+        out.radii[i] = np.sqrt(kth)
+        out.sizes[i] = _covariance(points, weights, found[:size], offsets, out.covariances[i])
 
 
-def neighbourhood_covariances(points: Floats, weights: Floats, queries: Floats, k: int) -> Floats:
-    """The weighted covariance (m, d, d) of the k nearest of `points` to each query.
+def find_neighbourhoods(
+    points: Floats, weights: Floats, queries: Floats, k: int, shapes: bool = True
+) -> Neighbourhoods:
+    """The k nearest of `points` to each query. Without `shapes` the covariances are empty.
 
     The points must be distinct and of positive weight, and k at least 2 and at most their number.
     """
@@ -163,14 +179,14 @@ def neighbourhood_covariances(points: Floats, weights: Floats, queries: Floats, 
     order = tree.order if queries is points else build_tree(queries).order
     points, weights, queries = points[tree.order], weights[tree.order], queries[order]
     boxes, blocks = node_boxes(tree, points, points), as_blocks(points)
-    ordered = np.empty((len(queries), points.shape[1], points.shape[1]))
-    map_chunks(
-        lambda a, b: _covariances(
-            tree, boxes, blocks, points, weights, queries[a:b], k, ordered[a:b]
-        ),
-        len(queries),
-        smallest=256,
-    )
-    covariances = np.empty_like(ordered)
-    covariances[order] = ordered
-    return covariances
+    m, d = len(queries), points.shape[1] * shapes
+    found = Neighbourhoods(np.empty(m), np.empty(m), np.empty((m, d, d)))
+
+    def describe(a: int, b: int) -> None:
+        part = Neighbourhoods(*(array[a:b] for array in found))
+        _describe(tree, boxes, blocks, points, weights, queries[a:b], k, part)
+
+    map_chunks(describe, m, smallest=256)
+    for array in found:
+        array[order] = array.copy()
+    return found

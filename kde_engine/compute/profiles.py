@@ -10,9 +10,12 @@ import numpy as np
 from kde_engine.arrays import Floats
 from kde_engine.compute.jit import compiled, inlined
 
-GAUSSIAN, EXPONENTIAL, BOX, EPANECHNIKOV, TRIANGULAR, BIWEIGHT, TRIWEIGHT, TRICUBE, COSINE = range(
-    9
-)
+GAUSSIAN, EXPONENTIAL, BOX, EPANECHNIKOV, TRIANGULAR = range(5)
+BIWEIGHT, TRIWEIGHT, TRICUBE, COSINE = range(5, 9)
+
+# These are profiles of one axis. Their kernel is the product over the axes.
+GAUSSIAN4, GAUSSIAN6, EPANECHNIKOV4 = range(9, 12)
+FIRST_PRODUCT = GAUSSIAN4
 
 # The sums drop a tail below exp(-DEPTH), about 2e-16 of a kernel's peak.
 DEPTH = 36.0
@@ -77,9 +80,17 @@ def apply_profile(profile: int, q: Floats) -> None:
         for i in range(n):
             t = max(1 - q[i] * np.sqrt(q[i]), 0.0)
             q[i] = t * t * t
-    else:
+    elif profile == COSINE:
         for i in range(n):
             q[i] = _quarter_cosine(q[i])
+    elif profile == EPANECHNIKOV4:
+        for i in range(n):
+            q[i] = (1 - 7 / 3 * min(q[i], 1.0)) * max(1 - q[i], 0.0)
+    else:
+        linear, square = (2 / 3, 0.0) if profile == GAUSSIAN4 else (4 / 3, 4 / 15)
+        for i in range(n):
+            t = min(q[i], DEPTH)
+            q[i] = (1 - linear * t + square * t * t) * _decay(t)
 
 
 @compiled

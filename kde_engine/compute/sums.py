@@ -10,7 +10,7 @@ import numpy as np
 
 from kde_engine.arrays import Floats, Ints
 from kde_engine.compute.jit import compiled, inlined
-from kde_engine.compute.profiles import BOX, apply_profile
+from kde_engine.compute.profiles import BOX, FIRST_PRODUCT, apply_profile
 from kde_engine.compute.threads import map_chunks
 from kde_engine.compute.tree import BLOCK, Tree, as_blocks, build_tree, node_boxes
 
@@ -107,15 +107,18 @@ def _radii_2d(centres: Floats, inverse: Floats, batch: Ints, block: Floats, q: F
 
 @compiled
 def _radii(
-    centres: Floats, inverse: Floats, batch: Ints, block: Floats, q: Floats, cube: bool, u: Floats
+    centres: Floats, inverse: Floats, batch: Ints, block: Floats, q: Floats, profile: int, u: Floats
 ) -> None:
-    """Squared radii in any dimension; with `cube`, the largest squared coordinate."""
+    """Squared radii in any dimension.
+
+    For the box that is the largest squared coordinate. A product kernel gets its heights at once.
+    """
     d, width = block.shape
     full = inverse.shape[1] > d
     for row in range(len(batch)):
         k = batch[row]
         for j in range(width):
-            q[row, j] = 0.0
+            q[row, j] = 1.0 if profile >= FIRST_PRODUCT else 0.0
         for a in range(d):
             if full:
                 for j in range(width):
@@ -128,7 +131,13 @@ def _radii(
                 m, centre = inverse[k, min(a, inverse.shape[1] - 1)], centres[k, a]
                 for j in range(width):
                     u[j] = m * (block[a, j] - centre)
-            if cube:
+            if profile >= FIRST_PRODUCT:
+                for j in range(width):
+                    u[j] *= u[j]
+                apply_profile(profile, u)
+                for j in range(width):
+                    q[row, j] *= u[j]
+            elif profile == BOX:
                 for j in range(width):
                     q[row, j] = max(q[row, j], u[j] * u[j])
             else:
@@ -144,7 +153,7 @@ def sum_blocks(index: KernelIndex, blocks: Floats, skip: Ints, offset: int, out:
     """
     centres, inverse, heights = index.centres, index.inverse, index.heights
     _, d, width = blocks.shape
-    cube = index.profile == BOX
+    radial = index.profile != BOX and index.profile < FIRST_PRODUCT
     found = np.empty(len(centres) + 1, dtype=np.int64)
     low, high, scratch = np.empty(d), np.empty(d), np.empty(width)
     flat = np.empty(_BATCH * width)
@@ -158,13 +167,14 @@ def sum_blocks(index: KernelIndex, blocks: Floats, skip: Ints, offset: int, out:
         count = _touching(index, low, high, found)
         for start in range(0, count, _BATCH):
             batch = found[start : min(start + _BATCH, count)]
-            if d == 3 and not cube and inverse.shape[1] != 3:
+            if d == 3 and radial and inverse.shape[1] != 3:
                 _radii_3d(centres, inverse, batch, block, q)
-            elif d == 2 and not cube:
+            elif d == 2 and radial:
                 _radii_2d(centres, inverse, batch, block, q)
             else:
-                _radii(centres, inverse, batch, block, q, cube, scratch)
-            apply_profile(index.profile, flat[: len(batch) * width])
+                _radii(centres, inverse, batch, block, q, index.profile, scratch)
+            if index.profile < FIRST_PRODUCT:
+                apply_profile(index.profile, flat[: len(batch) * width])
             for row in range(len(batch)):
                 k = batch[row]
                 if len(skip):
@@ -192,12 +202,19 @@ def _sum_in_order(index: KernelIndex, queries: Floats, order: Ints, skip: Ints) 
 NO_SKIP = np.empty(0, dtype=np.int64)
 
 
-def sum_at(index: KernelIndex, queries: Floats) -> Floats:
-    """The sum of all kernels at each of `queries` (m, d)."""
+def sum_at(index: KernelIndex, queries: Floats, own: Ints = NO_SKIP) -> Floats:
+    """The sum of the kernels at each of `queries` (m, d).
+
+    If given, `own[k]` is the query at which kernel k is left out, or -1.
+    """
     if not len(queries):
         return np.empty(0)
     order = build_tree(queries).order
-    return _sum_in_order(index, queries[order], order, NO_SKIP)
+    if len(own):
+        position = np.full(len(queries) + 1, -1)
+        position[order] = np.arange(len(queries))
+        own = position[own[index.tree.order]]
+    return _sum_in_order(index, queries[order], order, own)
 
 
 def sum_of_others(index: KernelIndex) -> Floats:

@@ -26,6 +26,15 @@ def observed(callback: Callable[[float], None]) -> Iterator[None]:
         _observer.reset(token)
 
 
+@contextmanager
+def at_progress(fraction: float) -> Iterator[None]:
+    """One step of a longer job: its loops report the job's `fraction` in place of their own."""
+    report = _observer.get() or (lambda _: None)
+    report(fraction)
+    with observed(lambda _: report(fraction)):
+        yield
+
+
 def _new_pool() -> None:
     global _pool
     _pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="kde")

@@ -52,17 +52,17 @@ class BinningPlan:
     seconds: float
 
     def values(self, centres: Floats, weights: Floats) -> Floats:
-        d = len(self.start)
         counts = self.span + 2 * self.margin + 1
         binned = linear_bins(centres, weights, self.start, self.width, self.margin, counts)
         offsets = [np.arange(-m, m + 1) * w for m, w in zip(self.margin, self.width, strict=True)]
-        radii = np.linalg.norm(lattice(offsets) @ self.shapes.whitening.T, axis=1)
-        stencil = self.kernel.heights(radii / self.kernel.unit(d)).reshape(2 * self.margin + 1)
+        stencil = self.kernel.at(lattice(offsets) @ self.shapes.whitening.T)
+        stencil = stencil.reshape(2 * self.margin + 1)
         # What wraps around lands in the margins, which are cut off.
         padded = [fft.next_fast_len(int(count), real=True) for count in counts]
         smooth = fft.irfftn(fft.rfftn(binned, padded) * fft.rfftn(stencil, padded), padded)
         nodes = tuple(map(slice, 2 * self.margin, counts, self.stride))
-        return np.maximum(smooth[nodes], 0) * np.exp(log_unit_peak(self.shapes, self.kernel))
+        values = smooth[nodes] if self.kernel.signed else np.maximum(smooth[nodes], 0)
+        return values * np.exp(log_unit_peak(self.shapes, self.kernel))
 
 
 def plan_binning(
@@ -72,14 +72,15 @@ def plan_binning(
     n, d = centres.shape
     spacing = spacings(axes)
     # No bin is fine enough for the box's jump.
-    if not shapes.is_shared or kernel is BOX or d not in _TOLERANCE or np.isinf(spacing).any():
+    if not shapes.is_shared or kernel == BOX or d not in _TOLERANCE or np.isinf(spacing).any():
         return None
     # A tilted kernel is narrower across an axis than its shadow on it.
     across = kernel.unit(d) / np.linalg.norm(shapes.whitening, axis=0)
     stride = np.ceil(spacing / (across * _widest_bin(kernel, d)))
     width = spacing / stride
     span = stride * [len(a) - 1 for a in axes]
-    reach = kernel.unit(d) * kernel.cutoff(GRID_DEPTH) * np.sqrt(np.diag(shapes.covariance))
+    shadow = np.linalg.norm(shapes.root, 2 if kernel.radial else 1, axis=1)
+    reach = kernel.unit(d) * kernel.cutoff(GRID_DEPTH) * shadow
     margin = np.ceil(reach / width) + 1
     cells = float(np.prod(np.minimum(span + 2 * margin + 1, 2 * _MAX_CELLS)))
     if cells > _MAX_CELLS:

@@ -1,19 +1,21 @@
 """`Density`: a weighted sum of kernels, each with a centre and a covariance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kde_engine.arrays import Floats, Ints, Seed, random_source
-from kde_engine.density.binned import plan_binning
-from kde_engine.density.field import Field, log_unit_peak
+from kde_engine.arrays import Floats, Ints, Mask, Seed, random_source
+from kde_engine.density.bounds import Bounds, Limits, as_bounds
+from kde_engine.density.evaluator import Evaluator
 from kde_engine.density.grid import Grid, grid_axes
+from kde_engine.density.group import Group
 from kde_engine.density.shapes import Shapes, as_covariance, as_scales
-from kde_engine.density.tiled import tiled_seconds, tiled_values
 from kde_engine.exceptions import DataError
-from kde_engine.kernels import BOX, get_kernel
+from kde_engine.kernels import GAUSSIAN, get_kernel
 from kde_engine.validation import as_points, as_queries, as_weights, whole_number
 
 
@@ -31,6 +33,8 @@ class Density:
     scales : (n,), (n, d) or (n, d, d), optional
         How each kernel departs from the shared bandwidth: a factor, a factor per axis or a matrix
         S. With B the symmetric root of the shared covariance, the kernel's own is B S Sᵀ B.
+    bounds : a (low, high) pair per axis, optional
+        Mass beyond them is reflected back in. None leaves an end, or an axis, open.
 
     Examples
     --------
@@ -46,13 +50,28 @@ class Density:
         kernel: str = "gaussian",
         weights: ArrayLike | None = None,
         scales: ArrayLike | None = None,
+        bounds: Limits = None,
     ) -> None:
-        self.centres = as_points(centres)
-        n, d = self.centres.shape
-        self.weights = as_weights(weights, n)
-        self.kernel = get_kernel(kernel).name
-        own = np.broadcast_to(1.0, (n, 1)) if scales is None else as_scales(scales, n, d)
-        self._shapes = Shapes(as_covariance(bandwidth, d), own)
+        points = as_points(centres)
+        n, d = points.shape
+        shapes = Shapes(as_covariance(bandwidth, d), as_scales(scales, n, d))
+        group = Group(get_kernel(kernel), points, as_weights(weights, n), shapes)
+        self._assemble(points, [group], as_bounds(bounds, points))
+
+    @classmethod
+    def _of_groups(cls, points: Floats, groups: Sequence[Group], bounds: Bounds | None) -> Self:
+        """A point may own a kernel in several groups. Kernels are numbered in their rows' order."""
+        density = cls.__new__(cls)
+        density._assemble(points, groups, bounds)
+        return density
+
+    def _assemble(self, points: Floats, groups: Sequence[Group], bounds: Bounds | None) -> None:
+        self._points, self._groups, self._bounds = points, groups, bounds
+        self._kernel = groups[0].kernel
+        self._evaluator = Evaluator(groups, bounds)
+        self.kernel = self._kernel.name
+        self.centres = self._gather(lambda group: group.centres)
+        self.weights = self._gather(lambda group: group.weights)
 
     @property
     def dimension(self) -> int:
@@ -61,44 +80,42 @@ class Density:
     @property
     def covariances(self) -> Floats:
         """Each kernel's covariance (n, d, d), built on demand. A shared one is a read-only view."""
-        if self._shapes.is_shared:
-            shared = self._shapes.covariance
+        if len(self._groups) == 1 and self._groups[0].shapes.is_shared:
+            shared = self._groups[0].shapes.covariance
             return np.broadcast_to(shared, (len(self.centres), *shared.shape))
-        matrices = self._shapes.matrices()
+        matrices = self._gather(lambda group: group.shapes.matrices())
         return matrices @ matrices.transpose(0, 2, 1)
 
     @cached_property
     def anisotropy(self) -> Floats:
         """Each kernel's longest axis over its shortest (n,)."""
-        return self._shapes.anisotropy()
+        return self._gather(lambda group: group.shapes.anisotropy())
 
     def pdf(self, queries: ArrayLike) -> Floats:
         """The exact density (m,) at `queries` (m, d)."""
-        return np.exp(self.logpdf(queries))
+        return self._evaluator.density(as_queries(queries, self.dimension))
 
     def logpdf(self, queries: ArrayLike) -> Floats:
         """The log density (m,), without underflow. It is -inf where no compact kernel reaches."""
-        return self._field.log_density(as_queries(queries, self.dimension))
+        self._require_positive("has no logarithm")
+        return self._evaluator.log_density(as_queries(queries, self.dimension))
 
     def loo_pdf(self) -> Floats:
-        """The leave-one-out density (n,): at each centre, that of the other kernels."""
-        return np.exp(self.loo_logpdf())
+        """The leave-one-out density: at each point, that of the other points' kernels."""
+        others = self._weight_of_others()
+        return self._evaluator.density(self._points, np.arange(len(others))) / others
 
     def loo_logpdf(self) -> Floats:
         """The logarithm of `loo_pdf`, without underflow."""
-        # Summed from both ends, as 1 - weight is all rounding when one weight dominates.
-        before = np.append(0, np.cumsum(self.weights)[:-1])
-        after = np.append(np.cumsum(self.weights[::-1])[-2::-1], 0)
-        if not (before + after).all():
-            raise DataError("Leaving one out needs at least two points of positive weight.")
-        return self._field.log_density_of_others() - np.log(before + after)
+        self._require_positive("has no logarithm")
+        others = self._weight_of_others()
+        return self._evaluator.log_density(self._points, np.arange(len(others))) - np.log(others)
 
     def contributions(self, place: ArrayLike) -> Floats:
         """Each kernel's term (n,) in the density at one `place` (d,)."""
-        kernel, shapes = get_kernel(self.kernel), self._shapes
-        offsets = shapes.undo(as_queries(np.reshape(place, (1, -1)), self.dimension) - self.centres)
-        radii = np.linalg.norm(offsets, np.inf if kernel is BOX else 2, axis=1)
-        return self._peaks() * kernel.heights(radii / kernel.unit(self.dimension))
+        query = as_queries(np.reshape(place, (1, -1)), self.dimension)
+        images = np.concatenate([image for _, image in self._evaluator.images(query)])
+        return self._gather(lambda group: sum(map(group.terms, images), 0 * group.weights))
 
     def grid(self, size: int | Sequence[int] = 256, extent: ArrayLike | None = None) -> Grid:
         """The density on a regular grid, within 0.1% of its peak in 1D and 1% in 2D and 3D.
@@ -108,22 +125,99 @@ class Density:
         which makes the grid a slice.
         """
         axes = grid_axes(size, self._extent() if extent is None else extent, self.dimension)
-        kernel = get_kernel(self.kernel)
-        plan = plan_binning(self.centres, self._shapes, kernel, axes)
-        if plan and plan.seconds < tiled_seconds(self.centres, self._shapes, kernel, axes):
-            return Grid(axes, plan.values(self.centres, self.weights))
-        return Grid(axes, tiled_values(self._field, axes))
+        return Grid(axes, self._evaluator.on_lattice(axes, regular=True))
 
     def sample(self, n_samples: int = 1, random_state: Seed = None) -> Floats:
         """Independent draws (n_samples, d)."""
+        self._require_positive("cannot be sampled")
         n = whole_number(n_samples, "n_samples", 0)
         rng = random_source(random_state)
         return self._draw_from(rng.choice(len(self.centres), n, p=self.weights), rng)
 
-    def _peaks(self) -> Floats:
-        """Each kernel's term (n,) at its own centre."""
-        shared = log_unit_peak(self._shapes, get_kernel(self.kernel))
-        return self.weights * np.exp(shared - self._shapes.log_determinants())
+    # The rest serves the engine's diagnostics.
+
+    def _require_positive(self, consequence: str) -> None:
+        if self._kernel.signed:
+            raise DataError(
+                f"An estimate with the higher-order kernel {self.kernel} can be negative, so it "
+                f"{consequence}. Use an ordinary kernel, such as {self._kernel.base.name}."
+            )
+
+    @cached_property
+    def _owners(self) -> Ints:
+        """Each kernel's row of the data."""
+        return np.sort(np.concatenate([group.rows for group in self._groups]))
+
+    @cached_property
+    def _order(self) -> Ints:
+        """Where each kernel stands when the groups are joined."""
+        return np.argsort(np.concatenate([group.rows for group in self._groups]), kind="stable")
+
+    def _gather(self, of_group: Callable[[Group], Floats]) -> Floats:
+        parts = [of_group(group) for group in self._groups]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)[self._order]
+
+    def _by_point(self, values: Floats) -> Floats:
+        """Sum a value over each point's kernels."""
+        return np.bincount(self._owners, values, len(self._points)).astype(float)
+
+    def _weight_of_others(self) -> Floats:
+        # Summed from both ends, as 1 - weight is all rounding when one weight dominates.
+        weights = self._by_point(self.weights)
+        others = np.append(0, np.cumsum(weights)[:-1]) + np.append(
+            np.cumsum(weights[::-1])[-2::-1], 0
+        )
+        if not others.all():
+            raise DataError("Leaving one out needs at least two points of positive weight.")
+        return others
+
+    def _located(self, which: Ints) -> list[tuple[Group, Mask, Ints]]:
+        """For each group: which of these kernels are its own, and their numbers within it."""
+        places, found = which if len(self._groups) == 1 else self._order[which], []
+        for group in self._groups:
+            own = (places >= 0) & (places < len(group.centres))
+            found.append((group, own, places[own]))
+            places = places - len(group.centres)
+        return found
+
+    def _matrices(self, which: Ints) -> Floats:
+        """The chosen kernels' scale matrices (m, d, d), which map the unit kernel onto them."""
+        matrices = np.empty((len(which), self.dimension, self.dimension))
+        for group, own, numbers in self._located(which):
+            matrices[own] = group.shapes.matrices(numbers)
+        return matrices
+
+    @cached_property
+    def _axis_stds(self) -> Floats:
+        return self._gather(lambda group: group.shapes.axis_stds)
+
+    def _part(self, rows: Mask) -> "Density":
+        """The kernels of some points, at their weight in the whole. Some must have weight."""
+        return self._of_kept([(group, np.flatnonzero(rows[group.rows])) for group in self._groups])
+
+    @cached_property
+    def _heaviest(self) -> "Density":
+        """Each point's heaviest kernel alone, so that kernel i is point i's."""
+        if len(self.centres) == len(self._points):
+            return self
+        shares = np.full((len(self._groups), len(self._points)), -1.0)
+        for row, group in zip(shares, self._groups, strict=True):
+            row[group.rows] = group.weights
+        best = shares.argmax(axis=0)
+        kept = [(g, np.flatnonzero(best[g.rows] == i)) for i, g in enumerate(self._groups)]
+        return self._of_kept(kept)
+
+    def _of_kept(self, kept: Sequence[tuple[Group, Ints]]) -> "Density":
+        groups = [group.subset(keep) for group, keep in kept if len(keep)]
+        return self._of_groups(self._points, groups, self._bounds)
+
+    @cached_property
+    def _envelope(self) -> "Density":
+        """A true density that is not small wherever this one is large in size."""
+        if not self._kernel.signed:
+            return self
+        groups = [replace(group, kernel=GAUSSIAN) for group in self._groups]
+        return self._of_groups(self._points, groups, self._bounds)
 
     def _stratified_sample(self, n: int, rng: np.random.RandomState) -> Floats:
         """Draws shared out among the kernels by weight, which steadies a mean over them."""
@@ -133,18 +227,11 @@ class Density:
 
     def _draw_from(self, chosen: Ints, rng: np.random.RandomState) -> Floats:
         """One draw from each of the chosen kernels."""
-        offsets = get_kernel(self.kernel).draw(len(chosen), self.dimension, rng)
-        return self.centres[chosen] + self._shapes.apply(chosen, offsets)
-
-    @cached_property
-    def _field(self) -> Field:
-        return Field(self.centres, self.weights, self._shapes, get_kernel(self.kernel))
+        draws = self._kernel.draw(len(chosen), self.dimension, rng)
+        for group, own, numbers in self._located(chosen):
+            draws[own] = group.centres[numbers] + group.shapes.apply(numbers, draws[own])
+        return self._bounds.fold(draws) if self._bounds else draws
 
     def _extent(self) -> Floats:
-        kernel, d = get_kernel(self.kernel), self.dimension
-        reach = kernel.unit(d) * kernel.cutoff(depth=8)
-        if kernel is BOX and self.anisotropy.max() > 1:
-            reach *= np.sqrt(d)  # a turned box shows its corners
-        counted = self.weights > 0
-        margins, centres = reach * self._shapes.axis_stds[counted], self.centres[counted]
-        return np.column_stack([(centres - margins).min(axis=0), (centres + margins).max(axis=0)])
+        extent = self._evaluator.extent(depth=8)
+        return extent.clip(*np.hsplit(self._bounds.limits, 2)) if self._bounds else extent

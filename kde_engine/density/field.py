@@ -10,7 +10,7 @@ from kde_engine.compute.profiles import DEPTH
 from kde_engine.compute.sums import KernelIndex, index_kernels, sum_at, sum_of_others
 from kde_engine.compute.tree import build_tree
 from kde_engine.density.shapes import Shapes
-from kde_engine.kernels import BOX, Kernel
+from kde_engine.kernels import Kernel
 
 _RELATIVE_ERROR = 1e-9
 _UNDERFLOW = 1e-280
@@ -19,9 +19,11 @@ _UNDERFLOW = 1e-280
 class Field:
     """Evaluates the sum of kernels relative to the tallest, so that no dimension overflows it."""
 
-    def __init__(self, centres: Floats, weights: Floats, shapes: Shapes, kernel: Kernel) -> None:
+    def __init__(
+        self, centres: Floats, weights: Floats, shapes: Shapes, kernel: Kernel, owners: Ints
+    ) -> None:
         d = centres.shape[1]
-        self.kernel, self.shapes = kernel, shapes
+        self.kernel, self.shapes, self._owners, self._points = kernel, shapes, owners, centres
         # The median of a few points is in the bulk whatever the outliers; digits are kept there.
         self.origin = np.median(centres[:: max(1, len(centres) // 101)], axis=0)
         self.transform = shapes.whitening / kernel.unit(d)
@@ -38,36 +40,34 @@ class Field:
 
     def index_to_depth(self, depth: float) -> KernelIndex:
         """An index that may drop what lies below exp(-depth) of a kernel's peak."""
-        reach = self.shapes.half_widths(self.kernel is BOX) * self.kernel.cutoff(depth)
+        reach = self.shapes.half_widths(not self.kernel.radial) * self.kernel.cutoff(depth)
         heights, inverses = np.exp(self.log_heights), self.shapes.inverses()
         return index_kernels(self.kernel.profile, self.tree, self.centres, heights, inverses, reach)
 
-    def log_density(self, queries: Floats) -> Floats:
-        whitened = self.whiten(queries)
-        return self._logarithm(sum_at(self.index, whitened), whitened, np.full(len(queries), -1))
+    def sums(self, queries: Floats, left_out: Ints | None) -> Floats:
+        """In units of exp(log_scale). Query i does without the kernels of row `left_out[i]`."""
+        if left_out is None:
+            return sum_at(self.index, self.whiten(queries))
+        if queries is self._points:
+            return sum_of_others(self.index)
+        query_of_row = np.full(max(self._owners[-1], left_out.max(initial=0)) + 1, -1)
+        query_of_row[left_out] = np.arange(len(left_out))
+        return sum_at(self.index, self.whiten(queries), query_of_row[self._owners])
 
-    def log_density_of_others(self) -> Floats:
-        """At each centre, the log of the sum of the other kernels."""
-        own = np.arange(len(self.centres))
-        return self._logarithm(sum_of_others(self.index), self.centres, own)
+    def log_sums(self, queries: Floats, left_out: Ints | None) -> Floats:
+        """The log density, exact however faint. It is slower than `sums`."""
+        corner = 1.0 if self.kernel.radial else math.sqrt(self.centres.shape[1])
+        return self.log_scale + log_sum_at(
+            self.index,
+            self.log_heights,
+            self.shapes.stretches() * corner,
+            self._owners,
+            self.whiten(queries),
+            np.full(len(queries), -1) if left_out is None else left_out,
+        )
 
-    def _logarithm(self, sums: Floats, whitened: Floats, skip: Ints) -> Floats:
-        """log(sums), summed again in logarithms wherever what was dropped could matter."""
-        with np.errstate(divide="ignore"):
-            logs = np.log(sums)
-        faint = np.flatnonzero(sums < self._trusted_above())
-        if len(faint):
-            corner = math.sqrt(self.centres.shape[1]) if self.kernel is BOX else 1.0
-            logs[faint] = log_sum_at(
-                self.index,
-                self.log_heights,
-                self.shapes.stretches() * corner,
-                whitened[faint],
-                skip[faint].astype(np.int64),
-            )
-        return logs + self.log_scale
-
-    def _trusted_above(self) -> float:
+    def trusted_above(self) -> float:
+        """Below this, what `sums` drops could matter."""
         if not self.kernel.compact:
             return self.index.heights.sum() * math.exp(-DEPTH) / _RELATIVE_ERROR
         lowest = self.log_heights[np.isfinite(self.log_heights)].min()

@@ -59,8 +59,10 @@ def root_and_inverse(covariance: Floats) -> tuple[Floats, Floats]:
     return std[:, None] * lower @ turn.T, turn @ np.linalg.inv(lower) / std
 
 
-def as_scales(scales: ArrayLike, n: int, d: int) -> Floats:
+def as_scales(scales: ArrayLike | None, n: int, d: int) -> Floats:
     """Per-kernel scales as (n, 1), (n, d) or (n, d, d)."""
+    if scales is None:
+        return np.broadcast_to(1.0, (n, 1))
     given = as_floats(scales, "scales")
     if given.shape not in ((n,), (n, d), (n, d, d)):
         raise DataError(
@@ -95,6 +97,11 @@ class Shapes:
     @property
     def is_full(self) -> bool:
         return self.scales.ndim == 3
+
+    @property
+    def is_upright(self) -> bool:
+        """Whether every kernel's axes are the data's."""
+        return not self.is_full and np.count_nonzero(self.root) == len(self.root)
 
     @cached_property
     def is_shared(self) -> bool:
@@ -159,7 +166,7 @@ class Shapes:
         """Each kernel's longest axis over its shortest (n,)."""
         if self.scales.shape[1] == 1:
             return np.full(len(self.scales), np.linalg.cond(self.root))
-        if not self.is_full and np.count_nonzero(self.root) == len(self.root):
+        if self.is_upright:
             axes = self.scales * np.diag(self.root)
             return axes.max(axis=1) / axes.min(axis=1)
         conditions = map_chunks(

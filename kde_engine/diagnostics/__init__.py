@@ -1,6 +1,22 @@
-"""Measures of an estimate. Each takes a fitted estimator or a `Density`."""
+"""Measures of an estimate, which take a fitted estimator or a `Density`, and of 1D data."""
 
+from kde_engine.diagnostics.bands import bootstrap_band
 from kde_engine.diagnostics.contours import probability_levels
+from kde_engine.diagnostics.distribution import cdf, quantiles
 from kde_engine.diagnostics.errors import integrated_squared_error, mean_squared_error
+from kde_engine.diagnostics.histogram import bayesian_blocks
+from kde_engine.diagnostics.peaks import modes
+from kde_engine.diagnostics.sizer import SizerMap, sizer_map
 
-__all__ = ["integrated_squared_error", "mean_squared_error", "probability_levels"]
+__all__ = [
+    "SizerMap",
+    "bayesian_blocks",
+    "bootstrap_band",
+    "cdf",
+    "integrated_squared_error",
+    "mean_squared_error",
+    "modes",
+    "probability_levels",
+    "quantiles",
+    "sizer_map",
+]

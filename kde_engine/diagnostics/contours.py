@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from kde_engine.arrays import Floats, Seed
 from kde_engine.density import Grid
 from kde_engine.estimators.base import Estimate
-from kde_engine.validation import as_floats
+from kde_engine.validation import as_probabilities
 
 _DRAWS = 20_000
 
@@ -20,9 +20,7 @@ def probability_levels(
     It is a quantile of the density at draws from the estimate (Hyndman 1996), in any dimension.
     The enclosed probability has a standard error of at most 0.0036.
     """
-    wanted = as_floats(probabilities, "probabilities")
-    if ((wanted <= 0) | (wanted >= 1)).any():
-        raise ValueError("Each probability must lie between 0 and 1.")
+    wanted = as_probabilities(probabilities)
     return np.quantile(estimate.pdf(estimate.sample(_DRAWS, random_state)), 1 - wanted)
 
 

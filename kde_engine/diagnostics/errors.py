@@ -1,7 +1,8 @@
 """How far an estimate is from a known density."""
 
+from collections.abc import Callable
 from functools import lru_cache, reduce
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +10,13 @@ from numpy.typing import ArrayLike
 from kde_engine.arrays import Floats, Seed, random_source
 from kde_engine.density import Density
 from kde_engine.density.grid import lattice
-from kde_engine.density.tiled import tiled_values
 from kde_engine.estimators.base import Estimate, density_of
 from kde_engine.exceptions import DataError
 
 MONTE_CARLO_NODES = 32_768
 _CELLS_PER_AXIS = {1: 8192, 2: 256}
+
+Weight: TypeAlias = Callable[[Floats], Floats] | None
 
 
 class KnownDensity(Protocol):
@@ -37,13 +39,18 @@ def integrated_squared_error(estimate: Estimate, truth: KnownDensity) -> float:
 
     The same estimate always gives the same value.
     """
-    density = density_of(estimate)
+    return weighted_squared_error(density_of(estimate), truth, None)
+
+
+def weighted_squared_error(density: Density, truth: KnownDensity, weight: Weight) -> float:
+    """∫(f̂ − f)² · weight."""
     if density.dimension != len(truth.extent):
         raise DataError(f"The estimate is {density.dimension}D and the truth {len(truth.extent)}D.")
     if density.dimension not in _CELLS_PER_AXIS:
-        return _importance_sampled(density, truth)
+        return _importance_sampled(density, truth, weight)
     axes, volumes, true_values = _midpoint_rule(truth)
-    return float(volumes @ (tiled_values(density._field, axes).ravel() - true_values) ** 2)
+    squares = (density._evaluator.on_lattice(axes, regular=False).ravel() - true_values) ** 2
+    return float(volumes @ (squares * weight(lattice(axes)) if weight else squares))
 
 
 @lru_cache(maxsize=8)
@@ -67,10 +74,11 @@ def _cell_edges(draws: Floats, low: float, high: float, cells: int) -> Floats:
     return np.concatenate([low - tail[::-1], inner, high + tail])
 
 
-def _importance_sampled(density: Density, truth: KnownDensity) -> float:
+def _importance_sampled(density: Density, truth: KnownDensity, weight: Weight) -> float:
     """Half the nodes are drawn from each density, so no spike of either can be missed."""
     rng = random_source(2**31)  # an unlikely seed for data: the nodes must not be data points
-    half = MONTE_CARLO_NODES // 2
-    nodes = np.vstack([truth.sample(half, rng), density._stratified_sample(half, rng)])
+    half, envelope = MONTE_CARLO_NODES // 2, density._envelope
+    nodes = np.vstack([truth.sample(half, rng), envelope._stratified_sample(half, rng)])
     estimated, true = density.pdf(nodes), truth.pdf(nodes)
-    return float(np.sum((estimated - true) ** 2 / (estimated + true)) / half)
+    drawn = true + (estimated if envelope is density else envelope.pdf(nodes))
+    return float(np.sum((estimated - true) ** 2 / drawn * (weight(nodes) if weight else 1)) / half)

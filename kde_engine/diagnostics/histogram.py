@@ -1,11 +1,14 @@
-"""The histogram that an estimate is compared with."""
+"""The histograms that an estimate is compared with."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kde_engine.arrays import Floats
+from kde_engine.exceptions import DataError
 from kde_engine.sample import Sample
 
 _MAX_BINS = 400
+_MAX_CELLS = 2000  # the search for blocks is quadratic in them
 
 
 def histogram(sample: Sample) -> tuple[Floats, Floats]:
@@ -15,3 +18,33 @@ def histogram(sample: Sample) -> tuple[Floats, Floats]:
     bins = int(np.clip(np.ptp(values) / width if width else 0, 12, _MAX_BINS))
     densities, edges = np.histogram(values, bins, weights=sample.weights, density=True)
     return edges, densities
+
+
+def bayesian_blocks(
+    X: ArrayLike | Sample, *, sample_weight: ArrayLike | None = None
+) -> tuple[Floats, Floats]:
+    """Edges and densities of a histogram whose bins follow the 1D data (Scargle and others 2013).
+
+    A new bin begins only where a change of density is significant at 5%. Weights count as shares
+    of the effective sample size. Over 2,000 distinct values are first pooled into 2,000 cells, so
+    a sharp step can get a sliver of a block to itself.
+    """
+    from astropy import stats  # slow to import
+
+    sample = X if isinstance(X, Sample) else Sample(X, sample_weight)
+    if sample.dimension != 1:
+        raise DataError(f"Bayesian blocks need 1D data, not {sample.dimension}D. Pass one column.")
+    unit, (points, weights) = sample.std[0], sample.distinct
+    order = np.argsort(points[:, 0])
+    values, weights = points[order, 0], weights[order]
+    # Some of the values stand for those nearest to them, so that there are not too many cells.
+    kept = np.unique(np.linspace(0, len(values) - 1, _MAX_CELLS).round().astype(int))
+    scaled = (values - values[0]) / unit
+    ends = np.append(
+        np.searchsorted(scaled, (scaled[kept[1:]] + scaled[kept[:-1]]) / 2), len(values)
+    )
+    counts = np.diff(np.round(np.cumsum(weights)[ends - 1] * sample.effective_size), prepend=0)
+    cells, counts = scaled[kept][counts > 0], counts[counts > 0]
+    inner = stats.bayesian_blocks(cells, counts) if len(cells) > 1 else cells
+    edges = np.concatenate([values[:1], values[0] + unit * inner[1:-1], values[-1:]])
+    return edges, np.histogram(values, edges, weights=weights, density=True)[0]

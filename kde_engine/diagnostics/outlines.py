@@ -22,12 +22,12 @@ def edge_radius(density: Density) -> float:
 
 def typical_size(density: Density, spans: Floats) -> float:
     """The bandwidth of the larger kernels, as a share of a region with these spans (d,)."""
-    return float(np.quantile((density._shapes.axis_stds / spans).max(axis=1), 0.85))
+    return float(np.quantile((density._axis_stds / spans).max(axis=1), 0.85))
 
 
 def principal_axes(density: Density, which: Ints) -> Floats:
     """The chosen kernels' axes as columns (m, d, d), one bandwidth long and longest first."""
-    directions, lengths, _ = np.linalg.svd(density._shapes.matrices(which))
+    directions, lengths, _ = np.linalg.svd(density._matrices(which))
     return directions * lengths[:, None, :]
 
 
@@ -36,7 +36,7 @@ def kernel_curves(density: Density, which: Ints) -> Floats:
     kernel = get_kernel(density.kernel)
     radii = np.linspace(-1, 1, 79) * (1 if kernel.compact else kernel.cutoff(depth=8))
     heights = np.pad(kernel.heights(radii), 1) * np.exp(-kernel.log_volume(1))
-    units = np.abs(principal_axes(density, which)[:, 0]) * kernel.unit(1)
+    units = density._axis_stds[which] * kernel.unit(1)
     places = density.centres[which] + units * np.pad(radii, 1, mode="edge")
     return np.stack([places, heights * density.weights[which, None] / units], axis=-1)
 
@@ -52,12 +52,12 @@ def rings(density: Density, which: Ints, radius: float) -> Floats:
 def cut_by_plane(density: Density, radius: float, axis: int, position: float) -> Mask:
     """Which kernels' ellipsoids, `radius` bandwidths out, meet the plane."""
     distances = np.abs(density.centres[:, axis] - position)
-    return distances < radius * density._shapes.axis_stds[:, axis]
+    return distances < radius * density._axis_stds[:, axis]
 
 
 def plane_cuts(density: Density, which: Ints, radius: float, axis: int, position: float) -> Floats:
     """The ellipses (m, 41, 2) that the plane cuts from the chosen 3D kernels, all in its way."""
-    scales = density._shapes.matrices(which)
+    scales = density._matrices(which)
     normal = scales[:, axis]  # the plane's, where the kernel is a unit ball
     length = np.linalg.norm(normal, axis=1, keepdims=True)
     depth = (position - density.centres[which, axis, None]) / length

@@ -2,24 +2,37 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 
 from kde_engine.arrays import Floats
 from kde_engine.bandwidth import Bandwidth, resolve_bandwidth
+from kde_engine.bandwidth.result import above_rounding
+from kde_engine.bandwidth.rules_of_thumb import from_gaussian
 from kde_engine.density import Density
+from kde_engine.density.bounds import Bounds, Limits, as_bounds
 from kde_engine.estimators.base import BaseKDE
-from kde_engine.kernels import get_kernel
+from kde_engine.estimators.judge import Judge, best_factor, sensible_factors
+from kde_engine.kernels import GAUSSIAN, get_kernel
 from kde_engine.sample import Sample
 from kde_engine.validation import fraction
 
+TUNING_RULES = ("lscv", "mlcv")
+_TUNING_POINTS = 4000
 
-def local_factors(sample: Sample, covariance: Floats, kernel: str, sensitivity: float) -> Floats:
+
+def local_factors(
+    sample: Sample, covariance: Floats, kernel: str, sensitivity: float, bounds: Bounds | None
+) -> Floats:
     """γ = (pilot / its geometric mean)^(-β) at each point (n,), and 1 at those without weight."""
     factors = np.ones(sample.n)
     if sensitivity > 0:
-        points, weights = sample.counted
+        (points, weights), limits = sample.counted, bounds.pairs if bounds else None
+        positive = get_kernel(kernel).base.name
         log_pilot = sample.stage(
-            ("pilot", kernel, covariance.tobytes()),
-            lambda: Density(points, covariance, kernel=kernel, weights=weights).logpdf(points),
+            ("pilot", positive, covariance.tobytes(), bounds),
+            lambda: Density(
+                points, covariance, kernel=positive, weights=weights, bounds=limits
+            ).logpdf(points),
         )
         factors[sample.weights > 0] = np.exp(sensitivity * (weights @ log_pilot - log_pilot))
     return factors
@@ -31,11 +44,13 @@ class AdaptiveKDE(BaseKDE):
     Parameters
     ----------
     kernel : str
-        Of the pilot and of the final estimate.
+        Of the final estimate, and of the pilot. For a higher-order kernel that uses its base.
     bandwidth : str, number, (d,), (d, d) or Bandwidth
-        The pilot's bandwidth, and the geometric mean of the final ones.
+        The pilot's bandwidth, and the geometric mean of the final ones. `lscv` and `mlcv` take
+        its shape from a fixed kernel, and tune its size for this estimator.
     sensitivity : float
         β, from 0 (the fixed estimator) to 1.
+    bounds : a (low, high) pair per axis, optional
 
     Attributes
     ----------
@@ -50,24 +65,63 @@ class AdaptiveKDE(BaseKDE):
         kernel: str = "epanechnikov",
         bandwidth: str | Bandwidth | ArrayLike = "ferdosi",
         sensitivity: float = 0.5,
+        *,
+        bounds: Limits = None,
     ) -> None:
         self.kernel = kernel
         self.bandwidth = bandwidth
         self.sensitivity = sensitivity
+        self.bounds = bounds
 
-    def _estimate(self, sample: Sample) -> Density:
+    def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
         sensitivity = fraction(self.sensitivity, "sensitivity")
-        bandwidth = resolve_bandwidth(sample, self.bandwidth, get_kernel(self.kernel))
-        factors = local_factors(sample, bandwidth.covariance, self.kernel, sensitivity)
+        bandwidth = self._resolve_bandwidth(sample)
+        factors = local_factors(sample, bandwidth.covariance, self.kernel, sensitivity, bounds)
         density = Density(
             sample.points,
             bandwidth.covariance,
             kernel=self.kernel,
             weights=sample.weights,
-            scales=self._scales(sample, bandwidth, factors),
+            scales=self._scales(sample, bandwidth, factors, bounds),
+            bounds=self.bounds,
         )
         self.bandwidth_, self.local_factors_ = bandwidth, factors
         return density
 
-    def _scales(self, sample: Sample, bandwidth: Bandwidth, factors: Floats) -> Floats:
+    def _scales(
+        self, sample: Sample, bandwidth: Bandwidth, factors: Floats, bounds: Bounds | None
+    ) -> Floats:
         return factors
+
+    def _for_part(self, part: Sample) -> "AdaptiveKDE":
+        return clone(self).set_params(bandwidth=self.bandwidth_)
+
+    def _for_thinned(self, judge: Judge) -> "AdaptiveKDE":
+        """An unfitted twin that does on the judge's sample what this one does on the whole."""
+        return clone(self)
+
+    def _resolve_bandwidth(self, sample: Sample) -> Bandwidth:
+        rule, kernel = self.bandwidth, get_kernel(self.kernel)
+        if not isinstance(rule, str) or rule not in TUNING_RULES:
+            return resolve_bandwidth(sample, rule, kernel)
+        settings = {**self.get_params(), "bounds": as_bounds(self.bounds, sample.points)}
+        return sample.stage(("tuned", *settings.items()), lambda: self._tuned(sample, rule))
+
+    def _tuned(self, sample: Sample, rule: str) -> Bandwidth:
+        # A likelihood needs a kernel that is positive everywhere.
+        kernel = get_kernel(self.kernel)
+        proxy = GAUSSIAN if rule == "mlcv" or kernel.signed else kernel
+        start = resolve_bandwidth(sample, rule, proxy)
+        judge = Judge(sample, _TUNING_POINTS, start if rule == "lscv" else None, self.bounds)
+        twin = self._for_thinned(judge).set_params(kernel=proxy.name)
+
+        def score(factor: float) -> float:
+            bandwidth = start.scaled(factor * judge.widening)
+            return judge.score(judge.losses(twin.set_params(bandwidth=bandwidth)))
+
+        n, d = sample.effective_size, sample.dimension
+        limits = sensible_factors(sample, start.std)
+        factor = (
+            best_factor(score, limits) * from_gaussian(kernel, n, d) / from_gaussian(proxy, n, d)
+        )
+        return above_rounding(rule, sample, Bandwidth(start.covariance, judge.note).scaled(factor))

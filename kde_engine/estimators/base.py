@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import Self, TypeAlias
 
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, DensityMixin
+from sklearn.base import BaseEstimator, DensityMixin, clone
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from kde_engine.arrays import Floats, Seed
 from kde_engine.density import Density, Grid
+from kde_engine.density.bounds import Bounds, Limits, as_bounds
 from kde_engine.exceptions import DataError
 from kde_engine.sample import Sample
 from kde_engine.validation import as_queries
@@ -18,18 +19,26 @@ from kde_engine.validation import as_queries
 class BaseKDE(DensityMixin, BaseEstimator, ABC):
     """An estimator supplies `_estimate`, and inherits everything else."""
 
+    bounds: Limits
     density_: Density
 
+    # Whether a point has so little say in the others' kernels that leaving out its own is fair.
+    _leave_one_out_is_fair = False
+
     @abstractmethod
-    def _estimate(self, sample: Sample) -> Density:
+    def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
         """Choose the kernels, and set the estimator's own fitted attributes."""
+
+    def _for_part(self, part: Sample) -> "BaseKDE":
+        """An unfitted twin for most of the same data, which repeats no search."""
+        return clone(self)
 
     def fit(
         self, X: ArrayLike | Sample, y: object = None, sample_weight: ArrayLike | None = None
     ) -> Self:
         """Fit to the points `X` (n, d) or (n,), with relative weights (n,). `y` is ignored."""
         sample = X if isinstance(X, Sample) else Sample(X, sample_weight)
-        self.density_ = self._estimate(sample)
+        self.density_ = self._estimate(sample, as_bounds(self.bounds, sample.points))
         validate_data(self, X if hasattr(X, "columns") else sample.points, skip_check_array=True)
         return self
 

@@ -4,6 +4,7 @@ from numpy.typing import ArrayLike
 
 from kde_engine.bandwidth import Bandwidth, resolve_bandwidth
 from kde_engine.density import Density
+from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.kernels import get_kernel
 from kde_engine.sample import Sample
@@ -17,6 +18,8 @@ class FixedKDE(BaseKDE):
     kernel : str
     bandwidth : str, number, (d,), (d, d) or Bandwidth
         A rule's name, or the kernel's standard deviation, deviations or covariance in data units.
+    bounds : a (low, high) pair per axis, optional
+        No mass lies outside them. None leaves an end, or an axis, open.
 
     Attributes
     ----------
@@ -29,14 +32,25 @@ class FixedKDE(BaseKDE):
     array([0.0306])
     """
 
+    _leave_one_out_is_fair = True
+
     def __init__(
-        self, kernel: str = "gaussian", bandwidth: str | Bandwidth | ArrayLike = "silverman"
+        self,
+        kernel: str = "gaussian",
+        bandwidth: str | Bandwidth | ArrayLike = "silverman",
+        *,
+        bounds: Limits = None,
     ) -> None:
         self.kernel = kernel
         self.bandwidth = bandwidth
+        self.bounds = bounds
 
-    def _estimate(self, sample: Sample) -> Density:
+    def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
         self.bandwidth_ = resolve_bandwidth(sample, self.bandwidth, get_kernel(self.kernel))
         return Density(
-            sample.points, self.bandwidth_.covariance, kernel=self.kernel, weights=sample.weights
+            sample.points,
+            self.bandwidth_.covariance,
+            kernel=self.kernel,
+            weights=sample.weights,
+            bounds=self.bounds,
         )

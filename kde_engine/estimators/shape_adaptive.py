@@ -1,22 +1,30 @@
 """The shape-adaptive modified Breiman estimator, saMBE (Baakman 2017, Eqs. 7-9)."""
 
 import math
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import chdtri
 
-from kde_engine.arrays import Floats
+from kde_engine.arrays import Floats, Ints
 from kde_engine.bandwidth import Bandwidth
-from kde_engine.compute.neighbours import TIE, neighbourhood_covariances
 from kde_engine.compute.threads import map_chunks
-from kde_engine.density.shapes import root_and_inverse
+from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.estimators.adaptive import AdaptiveKDE
+from kde_engine.estimators.judge import Judge
+from kde_engine.estimators.neighbours import Neighbours, checked_k
 from kde_engine.exceptions import DataError, warn
 from kde_engine.sample import Sample
-from kde_engine.validation import fraction, whole_number
+from kde_engine.validation import fraction
 
 # Of a neighbourhood's largest eigenvalue. A flat neighbourhood would give a kernel no volume.
 EIGENVALUE_FLOOR = 1e-4
+
+# A neighbourhood is more anisotropic than chance if so few round ones look as stretched.
+_CHANCE = 0.001
+_ADAPTIVE_MULTIPLES = (2, 4, 8)  # of the paper's k
+_AUTO_STRENGTH = 0.5
 
 
 def papers_k(sample: Sample) -> int:
@@ -24,32 +32,49 @@ def papers_k(sample: Sample) -> int:
     return max(math.isqrt(len(sample.distinct[0])), sample.dimension) + 1
 
 
-def _whitened(points: Floats, sample: Sample, bandwidth: Bandwidth) -> Floats:
-    """Coordinates in which the bandwidth is round. For a single number they are the data's own."""
-    shape = bandwidth.covariance / bandwidth.covariance[0, 0]
-    return (points - np.median(sample.counted[0], axis=0)) @ root_and_inverse(shape)[1].T
+class _Axes(NamedTuple):
+    """Of each point's neighbourhood."""
+
+    values: Floats  # (n, d) eigenvalues, ascending, relative to the largest
+    vectors: Floats  # (n, d, d)
+    sizes: Floats  # (n,) effective
+    k: Ints  # (n,)
+
+    def log_shape(self) -> Floats:
+        logs = np.log(np.maximum(self.values, EIGENVALUE_FLOOR))
+        return logs - logs.mean(axis=1, keepdims=True)
+
+    def beyond_chance(self) -> Floats:
+        """The share (n,) of each anisotropy that chance does not explain.
+
+        For m points spread evenly in a ball, m·(d+4)/(2(d+2)) times the sum of the squared centred
+        log eigenvalues is χ², with one degree of freedom for each free entry of the shape.
+        """
+        d = self.values.shape[1]
+        statistic = self.sizes * (d + 4) / (2 * (d + 2)) * np.square(self.log_shape()).sum(axis=1)
+        critical = chdtri(d * (d + 1) // 2 - 1, _CHANCE)
+        return 1 - critical / np.maximum(statistic, critical)
 
 
-def neighbours_of(sample: Sample, bandwidth: Bandwidth, k: int, row: int) -> Floats:
-    """The places (about k, d) that shape the kernel of point `row`."""
-    places = sample.distinct[0]
-    offsets = _whitened(places, sample, bandwidth) - _whitened(
-        sample.points[row], sample, bandwidth
-    )
-    squares = np.square(offsets).sum(axis=1)
-    return places[squares <= np.partition(squares, k - 1)[k - 1] * TIE]
-
-
-def _neighbourhood_axes(sample: Sample, bandwidth: Bandwidth, k: int) -> tuple[Floats, Floats]:
-    """Each neighbourhood's eigenvalues (n, d), relative to its largest, and eigenvectors."""
-    places, weights = sample.distinct
-    whitened = _whitened(places, sample, bandwidth)
-    queries = whitened if places is sample.points else _whitened(sample.points, sample, bandwidth)
-    covariances = neighbourhood_covariances(whitened, weights, queries, k)
-    parts = map_chunks(lambda a, b: np.linalg.eigh(covariances[a:b]), sample.n, smallest=4096)
+def _axes(neighbours: Neighbours, k: int, rows: Ints | None = None) -> _Axes:
+    _, sizes, covariances = neighbours.find(k, rows)
+    parts = map_chunks(lambda a, b: np.linalg.eigh(covariances[a:b]), len(sizes), smallest=4096)
     values, vectors = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     largest = values[:, -1:]
-    return np.divide(values, largest, out=np.ones_like(values), where=largest > 0), vectors
+    relative = np.divide(values, largest, out=np.ones_like(values), where=largest > 0)
+    return _Axes(relative, vectors, sizes, np.full(len(sizes), k))
+
+
+def _adaptive_axes(neighbours: Neighbours, k: int) -> _Axes:
+    """Double each neighbourhood until it shows a shape that is more than chance."""
+    axes, available = _axes(neighbours, k), len(neighbours.sample.distinct[0])
+    for larger in (k * multiple for multiple in _ADAPTIVE_MULTIPLES):
+        undecided = np.flatnonzero(axes.beyond_chance() == 0)
+        if larger > available or not len(undecided):
+            break
+        for whole, part in zip(axes, _axes(neighbours, larger, undecided), strict=True):
+            whole[undecided] = part
+    return axes
 
 
 class ShapeAdaptiveKDE(AdaptiveKDE):
@@ -57,21 +82,23 @@ class ShapeAdaptiveKDE(AdaptiveKDE):
 
     Parameters
     ----------
-    kernel, bandwidth, sensitivity
+    kernel, bandwidth, sensitivity, bounds
         As for `AdaptiveKDE`. Neighbours and shapes are found where the bandwidth is round.
-    n_neighbors : int, optional
+    n_neighbors : int or "adaptive", optional
         k, at least d + 1, counting the point itself. Repeated rows count as one neighbour with
         their total weight, and all points tied at the k-th distance are included. By default the
-        paper's max(⌊√n⌋, d) + 1.
-    shape_strength : float
+        paper's max(⌊√n⌋, d) + 1. "adaptive" doubles that, up to eightfold, for each point until
+        its neighbourhood is more anisotropic than chance.
+    shape_strength : float or "auto"
         The power of the neighbourhood's covariance in the kernel's scale matrix: 1 is the paper's,
-        0.5 copies the neighbourhood's own axis ratio, and 0 is MBE.
+        0.5 copies the neighbourhood's own axis ratio, and 0 is MBE. "auto" is 0.5 times the share
+        of each neighbourhood's anisotropy that chance does not explain.
 
     Attributes
     ----------
     bandwidth_, local_factors_, density_
         As for `AdaptiveKDE`.
-    n_neighbors_ : int
+    n_neighbors_ : int, or (n,) if adaptive
     """
 
     def __init__(
@@ -79,46 +106,61 @@ class ShapeAdaptiveKDE(AdaptiveKDE):
         kernel: str = "epanechnikov",
         bandwidth: str | Bandwidth | ArrayLike = "ferdosi",
         sensitivity: float = 0.5,
-        n_neighbors: int | None = None,
-        shape_strength: float = 1.0,
+        n_neighbors: int | Literal["adaptive"] | None = None,
+        shape_strength: float | Literal["auto"] = 1.0,
+        *,
+        bounds: Limits = None,
     ) -> None:
-        super().__init__(kernel, bandwidth, sensitivity)
+        super().__init__(kernel, bandwidth, sensitivity, bounds=bounds)
         self.n_neighbors = n_neighbors
         self.shape_strength = shape_strength
 
-    def _scales(self, sample: Sample, bandwidth: Bandwidth, factors: Floats) -> Floats:
-        strength = fraction(self.shape_strength, "shape_strength")
-        k = self.n_neighbors_ = self._checked_k(sample)
+    def _scales(
+        self, sample: Sample, bandwidth: Bandwidth, factors: Floats, bounds: Bounds | None
+    ) -> Floats:
+        auto, adaptive = self.shape_strength == "auto", self.n_neighbors == "adaptive"
+        strength = _AUTO_STRENGTH if auto else fraction(self.shape_strength, "shape_strength")
+        k = self._smallest_k(sample)
+        self.n_neighbors_: int | Ints = np.full(sample.n, k) if adaptive else k
         if strength == 0 or sample.dimension == 1:
             return factors
-        # Neighbourhoods depend on the bandwidth's shape and not on its size.
-        shape = (bandwidth.covariance / bandwidth.covariance[0, 0]).astype(np.float32).tobytes()
-        values, vectors = sample.stage(
-            ("neighbourhoods", k, shape), lambda: _neighbourhood_axes(sample, bandwidth, k)
+        neighbours = Neighbours(sample, bandwidth.covariance, bounds)
+        axes = sample.stage(
+            ("neighbourhoods", k, adaptive, neighbours.key),
+            lambda: (_adaptive_axes if adaptive else _axes)(neighbours, k),
         )
-        if flat := np.count_nonzero(values[:, 0] < EIGENVALUE_FLOOR):
+        if adaptive:
+            self.n_neighbors_ = axes.k.copy()
+        if flat := np.count_nonzero(axes.values[:, 0] < EIGENVALUE_FLOOR):
             warn(
                 f"{flat:,} of {sample.n:,} neighbourhoods are nearly flat, so their kernels' axis "
                 f"ratio was capped at {EIGENVALUE_FLOOR**-strength:,.0f}; a larger k gives fuller "
                 "ones."
             )
-        logs = strength * np.log(np.maximum(values, EIGENVALUE_FLOOR))
-        axes = factors[:, None] * np.exp(logs - logs.mean(axis=1, keepdims=True))
-        return (vectors * axes[:, None, :]) @ vectors.transpose(0, 2, 1)
+        powers = strength * axes.beyond_chance()[:, None] if auto else strength
+        lengths = factors[:, None] * np.exp(powers * axes.log_shape())
+        return (axes.vectors * lengths[:, None, :]) @ axes.vectors.transpose(0, 2, 1)
 
-    def _checked_k(self, sample: Sample) -> int:
+    def _smallest_k(self, sample: Sample) -> int:
         d, available = sample.dimension, len(sample.distinct[0])
         if available <= d:
             raise DataError(
                 f"A shape in {d}D needs {d + 1} distinct points, and there are only {available} "
                 f"sample(s). Add points, or use an estimator without shapes."
             )
-        if self.n_neighbors is None:
+        if self.n_neighbors in (None, "adaptive"):
             return papers_k(sample)
-        k = whole_number(self.n_neighbors, "n_neighbors", 1)
-        if not d < k <= available:
-            raise DataError(
-                f"k = {k:,} neighbours cannot work on {available:,} distinct points in {d}D. "
-                f"Choose k from {d + 1} to {available:,}."
-            )
-        return k
+        return checked_k(sample, self.n_neighbors, smallest=d + 1)
+
+    def _for_part(self, part: Sample) -> AdaptiveKDE:
+        twin = super()._for_part(part)
+        if self.n_neighbors == "adaptive":
+            return twin
+        return twin.set_params(n_neighbors=min(int(self.n_neighbors_), len(part.distinct[0])))
+
+    def _for_thinned(self, judge: Judge) -> AdaptiveKDE:
+        twin = super()._for_thinned(judge)
+        if isinstance(self.n_neighbors, int | np.integer) and judge.share < 1:
+            k = max(round(self.n_neighbors * judge.share**0.5), judge.sample.dimension + 1)
+            twin.set_params(n_neighbors=min(k, len(judge.sample.distinct[0])))
+        return twin

@@ -18,6 +18,13 @@ PROFILES = {
 }
 KERNELS = [*PROFILES, "box"]
 
+# On one axis. Wand and Schucany (1990); Gasser, Müller and Mammitzsch (1985).
+HIGHER_ORDER = {
+    "gaussian4": lambda u: (3 - u**2) / 2 * np.exp(-(u**2) / 2) / sqrt(2 * pi),
+    "gaussian6": lambda u: (15 - 10 * u**2 + u**4) / 8 * np.exp(-(u**2) / 2) / sqrt(2 * pi),
+    "epanechnikov4": lambda u: 15 / 32 * (3 - 2 * u**2 + 7 * u**4 / 25) * (u**2 < 5) / sqrt(5),
+}
+
 
 @cache
 def _radius_and_mass(name, d):
@@ -32,6 +39,8 @@ def _radius_and_mass(name, d):
 
 def unit_kernel(name, u):
     d = u.shape[-1]
+    if name in HIGHER_ORDER:
+        return HIGHER_ORDER[name](u).prod(axis=-1)
     if name == "box":
         return (np.abs(u).max(axis=-1) <= sqrt(3)) / (2 * sqrt(3)) ** d
     radius, mass = _radius_and_mass(name, d)

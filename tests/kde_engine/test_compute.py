@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from kde_engine import ShapeAdaptiveKDE
-from kde_engine.compute.neighbours import neighbourhood_covariances
+from kde_engine.compute.neighbours import find_neighbourhoods
 from kde_engine.compute.threads import map_chunks, observed
 from kde_engine.density.grid import lattice
 from kde_engine.memo import Memo
@@ -20,7 +20,7 @@ def test_neighbourhoods_equal_a_full_sort(n, k, d):
     points = lumpy(n, d)
     points[0] += 1e5
     weights = np.random.default_rng(0).uniform(0.1, 1, n)
-    found = neighbourhood_covariances(points, weights, points, k)
+    found = find_neighbourhoods(points, weights, points, k).covariances
     for point, covariance in zip(points, found, strict=True):
         near = np.argsort(np.linalg.norm(points - point, axis=1))[:k]
         expected = np.atleast_2d(np.cov(points[near].T, aweights=weights[near], ddof=0))
@@ -29,7 +29,7 @@ def test_neighbourhoods_equal_a_full_sort(n, k, d):
 
 def test_neighbours_tied_at_the_kth_distance_all_count():
     points = lattice([np.arange(9) * 0.1] * 2)
-    covariance = neighbourhood_covariances(points, np.ones(81), points, 3)[40]
+    covariance = find_neighbourhoods(points, np.ones(81), points, 3).covariances[40]
     np.testing.assert_allclose(covariance, 0.02 / 5 * np.eye(2), atol=1e-15)
 
 

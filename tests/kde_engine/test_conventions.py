@@ -2,13 +2,15 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from sklearn.base import clone
 
 from kde_engine import AdaptiveKDE, FixedKDE, ShapeAdaptiveKDE
 from kde_engine.bandwidth import RULES
+from kde_engine.bandwidth.plug_in import MAX_DIMENSION
 
+from .every import ALL_ESTIMATORS, seeded
 from .naive import KERNELS, assert_near_peak, lumpy
 
 pytestmark = pytest.mark.filterwarnings("ignore::kde_engine.KDEWarning")
@@ -32,12 +34,13 @@ def samples(draw):
 
 
 def fit(estimator, points, weights=None):
+    assume(np.shape(points)[1] <= MAX_DIMENSION.get(estimator.bandwidth, 3))
     return clone(estimator).fit(points, sample_weight=weights)
 
 
 def tolerance(estimator):
     """An optimiser places a minimum only to about the root of the rounding error."""
-    return 1e-4 if estimator.bandwidth == "lscv" else 1e-9
+    return 1e-4 if estimator.bandwidth in ("lscv", "mlcv", *MAX_DIMENSION) else 1e-9
 
 
 @given(estimators(rules | numbers), samples(), st.sampled_from([1e9, -1e9]))
@@ -121,3 +124,13 @@ def test_randomness_goes_through_random_state(estimator, sample, seed):
     kde = fit(estimator, *sample)
     np.testing.assert_array_equal(kde.sample(5, seed), kde.sample(5, seed))
     assert not np.array_equal(kde.sample(5, seed), kde.sample(5, np.random.default_rng(seed)))
+
+
+@pytest.mark.parametrize("estimator", ALL_ESTIMATORS)
+@pytest.mark.parametrize(("shift", "scale"), [(1e9, 1), (0, 2.0**-30), (0, 2.0**30)])
+def test_units_matter_to_no_estimator(estimator, shift, scale):
+    points = np.round(lumpy(150, 2) * 2**20) / 2**20
+    weights = np.random.default_rng(0).integers(0, 4, 150)
+    plain = seeded(estimator).fit(points, sample_weight=weights)
+    moved = seeded(estimator).fit(points * scale + shift, sample_weight=weights * 7)
+    assert_near_peak(moved.pdf(points * scale + shift) * scale**2, plain.pdf(points), 1e-4)

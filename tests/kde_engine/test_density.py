@@ -110,7 +110,7 @@ def test_axes_in_wildly_different_units():
 
 @pytest.mark.parametrize("structure", ["shared", "full"])
 @pytest.mark.parametrize(("d", "size"), [(1, 200), (2, (37, 50)), (3, (11, 14, 9))])
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", [*KERNELS, *naive.HIGHER_ORDER])
 def test_grid_equals_the_double_sum(kernel, d, size, structure):
     density, covariances = example(structure, 120, d, kernel)
     grid = density.grid(size, [(a - 2, a + 2.5) for a in range(d)])
@@ -122,14 +122,19 @@ def test_grid_equals_the_double_sum(kernel, d, size, structure):
 @pytest.mark.parametrize("n", [1, 60])
 @pytest.mark.parametrize(
     ("kernel", "d"),
-    [*((name, d) for name in naive.PROFILES for d in (1, 2)), ("gaussian", 3), ("triweight", 3)],
+    [
+        *((name, d) for name in naive.PROFILES for d in (1, 2)),
+        *((name, d) for name in naive.HIGHER_ORDER for d in (1, 2)),
+        ("gaussian", 3),
+        ("triweight", 3),
+    ],
 )
 def test_binning_keeps_its_tolerance_even_for_one_point(kernel, d, n):
     # The extent cuts through the data, so points outside it must count too.
     axes = grid_axes({1: 301, 2: 41, 3: 15}[d], [(a - 0.5, a + 0.6) for a in range(d)], d)
     covariance = 0.1 * (np.eye(d) + 0.4)
     density = Density(lumpy(n, d) if n > 1 else [np.arange(d) + 0.0137], covariance, kernel=kernel)
-    plan = plan_binning(density.centres, density._shapes, get_kernel(kernel), axes)
+    plan = plan_binning(density.centres, density._groups[0].shapes, get_kernel(kernel), axes)
     expected = naive_terms(density, covariance, lattice(axes)).sum(axis=0)
     binned = plan.values(density.centres, density.weights)
     assert_near_peak(binned.ravel(), expected, GRID_TOLERANCE[d])

@@ -10,12 +10,22 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from kde_engine import AdaptiveKDE, DataError, FixedKDE, KDEWarning, ShapeAdaptiveKDE, datasets
-from kde_engine.diagnostics import mean_squared_error
-from kde_engine.estimators.shape_adaptive import neighbours_of
+from kde_engine import (
+    AdaptiveKDE,
+    BreimanKDE,
+    DataError,
+    FixedKDE,
+    KDEWarning,
+    ShapeAdaptiveKDE,
+    datasets,
+    select_bandwidth,
+)
+from kde_engine.diagnostics import integrated_squared_error, mean_squared_error
+from kde_engine.estimators.neighbours import Neighbours
 from kde_engine.sample import Sample
 
 from . import naive
+from .every import ALL_ESTIMATORS
 from .naive import assert_near_peak, lumpy
 
 ESTIMATORS = [FixedKDE, AdaptiveKDE, ShapeAdaptiveKDE]
@@ -86,7 +96,7 @@ def test_listed_neighbours_are_those_that_shape_the_kernel():
     sample = Sample(datasets.load("old-faithful").points)
     kde = ShapeAdaptiveKDE(bandwidth=1.0, n_neighbors=30).fit(sample.distinct[0])
     for row in (0, 100, 200):
-        neighbours = neighbours_of(Sample(sample.distinct[0]), kde.bandwidth_, 30, row)
+        neighbours = Neighbours(Sample(sample.distinct[0]), np.eye(2)).of_row(30, row)
         assert np.linalg.cond(np.cov(neighbours.T)) == pytest.approx(kde.anisotropy_[row])
 
 
@@ -163,10 +173,70 @@ def test_columns_in_another_order_are_refused():
         FixedKDE().fit(frame).pdf(frame[["b", "a"]])
 
 
+@pytest.mark.parametrize("d", [1, 3])
+def test_breiman_equals_the_papers_equation(d):
+    points, queries = lumpy(200, d), lumpy(50, d, seed=1)
+    radii = np.sort(np.linalg.norm(points[:, None] - points, axis=2), axis=1)[:, 9]
+    covariances = (0.7 * radii[:, None, None]) ** 2 * np.eye(d)
+    kde = BreimanKDE(n_neighbors=10, alpha=0.7).fit(points)
+    assert_near_peak(kde.pdf(queries), naive.pdf("gaussian", points, covariances, queries), 1e-9)
+
+
+@pytest.mark.parametrize("given", [{}, {"n_neighbors": 30}, {"alpha": 0.4}])
+@pytest.mark.parametrize("n", [800, 6000])
+def test_breiman_chooses_what_it_is_not_given(n, given):
+    data = datasets.load("banana", n)
+    fresh, kde = data.truth.sample(3000, 1), BreimanKDE(**given).fit(data.points)
+    chosen = {"n_neighbors": kde.n_neighbors_, "alpha": kde.alpha_}
+    assert chosen | given == chosen
+    for factor in (1 / 2.5, 2.5):
+        other = BreimanKDE(n_neighbors=kde.n_neighbors_, alpha=factor * kde.alpha_)
+        assert kde.score(fresh) > other.fit(data.points).score(fresh)
+
+
+@pytest.mark.parametrize("estimator", [AdaptiveKDE, ShapeAdaptiveKDE])
+@pytest.mark.parametrize("rule", ["lscv", "mlcv"])
+def test_cross_validation_tunes_an_adaptive_estimator_itself(estimator, rule):
+    data = datasets.load("correlated-normal", 1500)
+    fresh, kde = data.truth.sample(5000, 1), estimator("gaussian", rule).fit(data.points)
+
+    def loss(kde):
+        return -kde.score(fresh) if rule == "mlcv" else integrated_squared_error(kde, data.truth)
+
+    assert not np.allclose(kde.bandwidth_.std, select_bandwidth(data.points, rule).std, rtol=0.03)
+    for factor in (0.5, 2):
+        other = estimator("gaussian", kde.bandwidth_.std * factor).fit(data.points)
+        assert loss(kde) < loss(other)
+
+
+def test_remedies_leave_noise_round_and_keep_real_shapes():
+    rng = np.random.default_rng(0)
+    line = np.column_stack([rng.uniform(20, 30, 1000), rng.normal(0, 0.03, 1000)])
+    points = np.vstack([rng.uniform(0, 10, (4000, 2)), line])
+    inner = np.flatnonzero((np.abs(points - 5) < 3).all(axis=1))
+    kde = ShapeAdaptiveKDE(n_neighbors="adaptive", shape_strength="auto").fit(points)
+    assert np.mean(kde.anisotropy_[inner] < 1 + 1e-9) > 0.97
+    assert np.median(kde.n_neighbors_[inner]) == 8 * 71
+    assert (kde.n_neighbors_[4000:] == 71).all()
+    assert kde.anisotropy_[4000:].min() > 2
+
+
+@pytest.mark.parametrize("name", ["S4", "M2"])
+def test_remedies_beat_the_papers_estimator_on_fresh_points(name):
+    data = datasets.load(name)
+    fresh = data.truth.sample(6000, random_state=1)
+    remedied, papers = (
+        mean_squared_error(ShapeAdaptiveKDE(**settings).fit(data.points), data.truth, fresh)
+        for settings in ({"n_neighbors": "adaptive", "shape_strength": "auto"}, {})
+    )
+    assert remedied < papers
+
+
 def _exceptions(estimator):
     reasons = {"check_fit1d": "A 1-D array is accepted, as n points in one dimension."}
+    repeats = "check_sample_weight_equivalence_on_dense_data"
     if isinstance(estimator, ShapeAdaptiveKDE):
-        reasons["check_sample_weight_equivalence_on_dense_data"] = (
+        reasons[repeats] = (
             "It fits 15 points in 30 dimensions, too few for a shape. test_conventions has the law."
         )
     return reasons
@@ -175,7 +245,7 @@ def _exceptions(estimator):
 # The checks' small integer samples set off the engine's fallbacks.
 @pytest.mark.filterwarnings("ignore::kde_engine.KDEWarning")
 @parametrize_with_checks(
-    [estimator() for estimator in ESTIMATORS], expected_failed_checks=_exceptions
+    [estimator() for estimator in ALL_ESTIMATORS], expected_failed_checks=_exceptions
 )
 def test_scikit_learn_checks(estimator, check):
     check(estimator)

@@ -52,4 +52,4 @@ def test_canonical_bandwidths_match_marron_and_nolan():
     for name, delta in published.items():
         kernel = get_kernel(name)
         unit = kernel.reach(1) if kernel.compact else 1
-        assert kernel.canonical_bandwidth(1) * unit == pytest.approx(delta, abs=1e-4)
+        assert np.exp(kernel.log_roughness(1) / 5) * unit == pytest.approx(delta, abs=1e-4)

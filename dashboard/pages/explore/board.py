@@ -1,27 +1,63 @@
-"""Where each card goes in the page's grid of twelve columns."""
+"""Which cards the page shows, and where they go in its grid of twelve columns."""
+
+from dashboard.state.recipe import Method
+
+# The cards of the estimate itself, which are drawn before the others.
+PICTURES = ("line", "box", "plane", "probe")
+
+
+def areas_for(method: Method, dimension: int, diagnosing: bool) -> list[str]:
+    """In the order in which to compute them."""
+    flat = dimension == 1
+    shown = {"line": flat, "box": dimension == 3, "plane": not flat, "probe": True}
+    if diagnosing:
+        shown |= {"features": True, "cdf": flat, "sizer": flat, "band": not flat}
+    else:
+        varied = method.estimator not in ("fixed", "filtered")
+        shown |= {
+            "figures": True,
+            "bandwidth": method.takes("bandwidth"),
+            "k": method.takes("k"),
+            "steps": method.takes("steps"),
+            "shares": method.takes("filters") and flat,
+            "filters": method.takes("filters") and not flat,
+            "mixture": method.takes("filters") and not flat and not method.split,
+            "map": not flat,
+            "residual": flat,
+            "histogram": varied and method.learning in (None, "mle", "mll"),
+            "calibration": True,
+        }
+    return [area for area, wanted in shown.items() if wanted]
 
 
 def _row(*cells: tuple[str, int]) -> str:
     return '"' + " ".join(area for area, span in cells for _ in range(span)) + '"'
 
 
-def _share(columns: int, areas: list[str], shown: set[str]) -> list[tuple[str, int]]:
+def _share(columns: int, areas: list[str], shown: list[str]) -> list[tuple[str, int]]:
     """Divide columns equally among those areas that are shown."""
     present = [area for area in areas if area in shown]
     return [(area, columns // len(present)) for area in present]
 
 
-def grid_styles(shown: set[str], wide: bool) -> dict[str, str]:
+def grid_styles(shown: list[str], wide: bool) -> dict[str, str]:
     """The CSS variables that arrange the shown cards. `wide` gives the main plot more width."""
-    if "box" not in shown and not wide:
-        right = ["figures"], ["bandwidth", "k"], ["calibration", "map"], ["histogram", "probe"]
-        rows = [_row(("plane", 6), *_share(6, areas, shown)) for areas in right]
-        heights = "auto repeat(3, minmax(150px, 1fr))"
+    settings = ["bandwidth", "steps", "k", "shares", "filters"]
+    if "box" not in shown and "line" not in shown and not wide:
+        right = [["figures", "features"], settings, ["calibration", "map"], ["band"], ["band"]]
+        cells = [_share(6, areas, shown) for areas in [*right, ["histogram", "mixture", "probe"]]]
+        rows = [_row(("plane", 6), *row) for row in cells if row]
+        heights = f"auto repeat({len(rows) - 1}, minmax(140px, 1fr))"
     else:
         left = [("box", 5), ("plane", 4)] if "box" in shown else _share(9, ["line", "plane"], shown)
-        error = "map" if "map" in shown else "residual"
-        rows = [_row(*left, (area, 3)) for area in ("figures", error, "probe")]
-        rows.append(_row(*_share(12, ["bandwidth", "k", "calibration", "histogram"], shown)))
+        if "features" not in shown:
+            side = ["figures", "map" if "map" in shown else "residual", "probe"]
+            below = _share(12, [*settings, "mixture", "calibration", "histogram"], shown)
+        elif "sizer" in shown:
+            side, below = ["features", "features", "probe"], [("sizer", 9), ("cdf", 3)]
+        else:
+            side, below = ["features"] * 3, [("band", 6), ("probe", 6)]
+        rows = [*(_row(*left, (area, 3)) for area in side), _row(*below)]
         heights = "auto minmax(140px, 1.2fr) minmax(100px, 0.9fr) minmax(150px, 1.25fr)"
     areas = [_row(("toolbar", 12)), *rows, _row(("notice", 12))]
     return {"--areas": " ".join(areas), "--rows": f"auto {heights} auto"}

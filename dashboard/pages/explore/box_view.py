@@ -27,18 +27,15 @@ class BoxView(ScatterView):
         self._grab()
         self._plot.on_drag(self._grab, self._turn)
 
-    def applies_to(self, scene: Scene) -> bool:
-        return scene.dimension == 3
-
     def update(self, scene: Scene) -> None:
         (left, right), (bottom, top) = scene.section_region
         corners = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
         self.layer(
             "box",
-            (scene.data.name, self.viewpoint(scene), scene.section),
+            (scene.data.key, self.viewpoint(scene), scene.section),
             lambda: (
                 _projection(scene),
-                scene.data.dataset.axis_names,
+                tuple(scene.data.axis_titles),
                 scene.section.lift(corners),
             ),
             lambda parts: self._plot.show_box(*parts),
@@ -46,6 +43,7 @@ class BoxView(ScatterView):
         self.update_marks(scene)
         self.update_points(scene, self._plot.viewport)
         self.update_heading("Drag to rotate", self.key(scene))
+        self.update_features(scene)
 
     def to_screen(self, scene: Scene, places: Floats) -> Floats:
         return _projection(scene)(places)
@@ -57,7 +55,7 @@ class BoxView(ScatterView):
         return scene.chosen_kernels()
 
     def outlines(self, scene: Scene, rows: Ints, radius: float) -> Floats:
-        rings = outlines.rings(scene.analysis.density, rows, radius)
+        rings = outlines.rings(scene.analysis.kernels, rows, radius)
         return self.to_screen(scene, rings.reshape(-1, *rings.shape[2:]))
 
     def place_at(self, scene: Scene, spot: Floats) -> None:

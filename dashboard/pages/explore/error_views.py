@@ -6,17 +6,18 @@ import numpy as np
 import panel as pn
 
 from dashboard.pages.explore.scatter_view import by_component, error_title
-from dashboard.pages.explore.view import View
 from dashboard.pages.screen import Screen
+from dashboard.pages.view import MapView, View
 from dashboard.pages.widgets import plot_pane
 from dashboard.plots.calibration import CalibrationPlot
 from dashboard.plots.frame import Viewport, no_image
 from dashboard.plots.line import ErrorLinePlot
-from dashboard.plots.plane import ErrorMapPlot
+from dashboard.plots.plane import MapPlot
 from dashboard.plots.raster import Colouring, scale_colouring, shade
 from dashboard.plots.style import ESTIMATE, HIGHLIGHT, NEUTRAL
 from dashboard.plots.summaries import HistogramPlot, log_histogram
 from dashboard.plots.text import key_entry, number
+from dashboard.state.catalogue import ESTIMATORS
 from dashboard.state.scene import Scene
 from kde_engine import Grid
 from kde_engine.arrays import Floats
@@ -28,18 +29,13 @@ def _error_heading(scene: Scene) -> tuple[str, str]:
     return error_title(scene.data), detail if scene.data.has_truth else "cross-validation"
 
 
-class ErrorMapView(View):
+class ErrorMapView(MapView):
     def __init__(self, screen: Screen) -> None:
-        self.frame = ErrorMapPlot()
-        super().__init__(screen, "map", plot_pane(self.frame.figure))
-
-    def applies_to(self, scene: Scene) -> bool:
-        return scene.dimension > 1
+        super().__init__(screen, "map", MapPlot("error", signed=True))
 
     def prepare(self, scene: Scene) -> None:
+        super().prepare(scene)
         self.card.head(*_error_heading(scene))
-        self.frame.set_home(scene.section_region)
-        self.frame.label_axes(*scene.section_axis_names)
 
     def update(self, scene: Scene) -> None:
         view = self.frame.viewport
@@ -65,13 +61,10 @@ class ErrorLineView(View):
         self.frame = ErrorLinePlot()
         super().__init__(screen, "residual", plot_pane(self.frame.figure))
 
-    def applies_to(self, scene: Scene) -> bool:
-        return scene.dimension == 1
-
     def prepare(self, scene: Scene) -> None:
         self.card.head(*_error_heading(scene))
         self.frame.set_home(scene.data.region)
-        self.frame.label_axes(scene.data.dataset.axis_names[0], "Difference")
+        self.frame.label_axes(scene.axis(0), "Difference")
 
     def update(self, scene: Scene) -> None:
         view = self.frame.viewport
@@ -124,18 +117,15 @@ class HistogramView(View):
         )
         super().__init__(screen, "histogram", pane)
 
-    def applies_to(self, scene: Scene) -> bool:
-        return scene.analysis.recipe.sensitivity is not None
-
     def update(self, scene: Scene) -> None:
         analysis, percentile = scene.analysis, scene.look.percentile
-        if scene.dimension == 1 or analysis.recipe.shape_strength is None:
+        if scene.dimension == 1 or not ESTIMATORS[analysis.method.estimator].has_shapes:
             self.update_heading("Kernel widths", [])
             self.layer(
                 "bars",
                 analysis.recipe,
                 lambda: log_histogram(analysis.widths, None),
-                lambda bars: self._plot.show(bars, "Width over the bandwidth"),
+                lambda bars: self._plot.show(bars, "Kernel's SD"),
             )
             return
         values = analysis.anisotropy

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.pages.explore.scatter_view import PICK_PIXELS
-from dashboard.pages.explore.view import View
+from dashboard.pages.explore.scatter_view import PICK_PIXELS, feature_key
 from dashboard.pages.screen import Screen
+from dashboard.pages.view import View
 from dashboard.pages.widgets import plot_pane
 from dashboard.plots import style
 from dashboard.plots.frame import Viewport
 from dashboard.plots.line import NOTHING, LinePlot, rug_marks
 from dashboard.plots.text import key_entry
+from dashboard.state import features
 from dashboard.state.catalogue import ESTIMATORS
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Probe, Settings
@@ -20,6 +21,7 @@ from kde_engine.diagnostics.histogram import histogram
 from kde_engine.diagnostics.outlines import kernel_curves
 
 _DRAWN_CONTRIBUTORS = 60
+_BAND_STRIDE = 4  # of the curve's nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class _Picture:
     truth: Floats | None
     edges: Floats
     bars: Floats
+    bottom: float
     top: float
     magnification: int  # of single kernels, which at weight 1/n would be too low to see
 
@@ -41,11 +44,14 @@ def _picture(scene: Scene, view: Viewport) -> _Picture:
     in_view = bars[(edges[1:] > view.x[0]) & (edges[:-1] < view.x[1])]
     heights = [grid.values, in_view, NOTHING if truth is None else truth]
     top = max(float(h.max(initial=0)) for h in heights) or 1.0
-    peaks = kernel_curves(density, np.arange(0, sample.n, max(1, sample.n // 100)))[..., 1].max(1)
+    peaks = kernel_curves(scene.analysis.kernels, np.arange(0, sample.n, max(1, sample.n // 100)))[
+        ..., 1
+    ].max(1)
     wanted = 0.15 * top / np.median(peaks)
     steps = [s * 10**power for power in range(8) for s in (1, 2, 5)]
     magnification = max((s for s in steps if s <= wanted), default=1) if wanted > 5 else 1
-    return _Picture(grid.axes[0], grid.values, truth, edges, bars, top, magnification)
+    bottom = min(float(grid.values.min()), 0.0)
+    return _Picture(grid.axes[0], grid.values, truth, edges, bars, bottom, top, magnification)
 
 
 class LineView(View):
@@ -56,14 +62,11 @@ class LineView(View):
         self._scene: Scene | None = None
         self.frame.on_click(self._clicked)
 
-    def applies_to(self, scene: Scene) -> bool:
-        return scene.dimension == 1
-
     def prepare(self, scene: Scene) -> None:
         self._scene = scene
         self.frame.use_theme(scene.look.dark)
         self.frame.set_home(scene.data.region)
-        self.frame.label_axes(scene.data.dataset.axis_names[0], "Density")
+        self.frame.label_axes(scene.axis(0), scene.data.density_title)
 
     def update(self, scene: Scene) -> None:
         view, look, plot = self.frame.viewport, scene.look, self.frame
@@ -73,12 +76,12 @@ class LineView(View):
         picture, points = self._picture, scene.data.sample.points[:, 0]
 
         def kernels(rows: Ints) -> Floats:
-            return kernel_curves(scene.analysis.density, rows) * [1, picture.magnification]
+            return kernel_curves(scene.analysis.kernels, rows) * [1, picture.magnification]
 
         def draw_curves(_: None) -> None:
             estimate = picture.estimate if scene.shows("estimate") else None
             plot.show_curves(picture.x, estimate, picture.truth if scene.shows("truth") else None)
-            plot.set_height(picture.top)
+            plot.set_height(picture.bottom, picture.top * (1.12 if look.diagnosing else 1))
 
         def probe_marks() -> tuple[Floats, Floats, Floats, dict[str, Floats]]:
             reading = scene.reading
@@ -114,8 +117,47 @@ class LineView(View):
         self.layer(
             "probe", look.probe and (inputs, look.probe), probe_marks, lambda m: plot.show_probe(*m)
         )
-        title = ESTIMATORS[scene.analysis.recipe.estimator].title
+        title = ESTIMATORS[scene.analysis.method.estimator].title
         self.update_heading(f"{title} estimate", _key(scene, picture.magnification))
+        self._update_extras(scene, view, picture.x)
+
+    def _update_extras(self, scene: Scene, view: Viewport, x: Floats) -> None:
+        analysis, plot, mixture = scene.analysis, self.frame, scene.analysis.basis.mixture
+        inputs = analysis.recipe, view
+
+        def modes() -> Floats:
+            places = features.modes(analysis) if scene.shows("modes") else np.empty((0, 1))
+            return np.column_stack([places, analysis.density.pdf(places)])
+
+        def band() -> tuple[Floats, ...]:
+            nodes = x[::_BAND_STRIDE]
+            return (
+                (nodes, *features.band(analysis, nodes)) if scene.shows("band") else (NOTHING,) * 3
+            )
+
+        self.layer(
+            "mixture",
+            mixture is not None and inputs,
+            lambda: (x, mixture.pdf(x[:, None])) if mixture else (NOTHING, NOTHING),
+            lambda curve: plot.show_mixture(*curve),
+        )
+        self.layer(
+            "draws",
+            scene.shows("draws") and (inputs, scene.look.draw_seed),
+            lambda: rug_marks(features.draws(scene)[:, 0], view),
+            plot.show_draws,
+        )
+        self.send()  # the rest takes longer
+        self.layer(
+            "modes", scene.shows("modes") and analysis.recipe, modes, plot.features.show_modes
+        )
+        self.layer("band", scene.shows("band") and inputs, band, lambda b: plot.show_band(*b))
+        self.layer(
+            "blocks",
+            scene.shows("blocks") and scene.data.key,
+            lambda: features.blocks(analysis) if scene.shows("blocks") else (NOTHING, NOTHING),
+            lambda blocks: plot.show_blocks(*blocks),
+        )
 
     def _clicked(self, spot: Floats) -> None:
         if self._scene is None or not np.isfinite(spot.astype(float)).all():
@@ -137,5 +179,9 @@ def _key(scene: Scene, magnification: int) -> list[str]:
         "truth": key_entry("dash", ink, "Truth") if scene.data.has_truth else "",
         "histogram": key_entry("area", style.NEUTRAL, "Histogram"),
         "kernels": key_entry("line", style.HIGHLIGHT, kernels),
+        "band": key_entry("area", style.ESTIMATE, f"{features.BAND_LEVEL:.0%} bootstrap band"),
+        "blocks": key_entry("line", style.EXTRA, "Bayesian blocks"),
     }
-    return [entry for layer, entry in entries.items() if scene.shows(layer)]
+    mixture = [key_entry("dash", style.EXTRA, "Mixture")] * bool(scene.analysis.basis.mixture)
+    shown = [entry for layer, entry in entries.items() if scene.shows(layer)]
+    return shown + mixture + feature_key(scene)

@@ -5,126 +5,107 @@ worker, so that turning the box never waits for a fit, nor a fit for a sweep.
 """
 
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
-import panel as pn
-from bokeh.document import Document
-
-from dashboard.pages.explore.board import grid_styles
+from dashboard.pages.explore import error_views, feature_views, filter_views, sweep_views
+from dashboard.pages.explore.board import PICTURES, areas_for, grid_styles
 from dashboard.pages.explore.box_view import BoxView
 from dashboard.pages.explore.controls import Controls
-from dashboard.pages.explore.error_views import (
-    CalibrationView,
-    ErrorLineView,
-    ErrorMapView,
-    HistogramView,
-)
 from dashboard.pages.explore.line_view import LineView
 from dashboard.pages.explore.plane_view import PlaneView
-from dashboard.pages.explore.sweep_views import BandwidthSweepView, NeighbourSweepView
+from dashboard.pages.explore.section import Facts
 from dashboard.pages.explore.text_views import FiguresView, ProbeView
-from dashboard.pages.explore.toolbar import SliceControls, Toolbar
-from dashboard.pages.explore.view import View
+from dashboard.pages.explore.toolbar import Toolbar
+from dashboard.pages.notice import Notice
 from dashboard.pages.screen import Screen
-from dashboard.pages.status import Status
-from dashboard.pages.widgets import STYLESHEET, html
+from dashboard.pages.view import View
+from dashboard.pages.widgets import board
 from dashboard.plots.frame import is_wide
 from dashboard.state.analysis import Analysis
-from dashboard.state.data import Data
+from dashboard.state.builders import SEED
+from dashboard.state.data import load_data
+from dashboard.state.recipe import Recipe, Source
 from dashboard.state.scene import Scene
-from dashboard.state.settings import Recipe, Settings
-from dashboard.state.sweeps import missing_errors
+from dashboard.state.settings import Settings
+from dashboard.state.sweeps import Landings, missing_errors
 from dashboard.state.worker import Worker
-from kde_engine import Bandwidth, Density
+from kde_engine.estimators.auto import Candidate, rank_candidates
+from kde_engine.exceptions import collect_warnings
 
 # Seconds that a job may run on after a newer request.
 _PATIENCE = 0.6
 # Seconds without a change before the sweeps start to use the cores.
 _SWEEP_DELAY = 0.25
 
+Job = tuple[Scene, list[View]]
+
 
 class Explore:
-    def __init__(self, document: Document, settings: Settings) -> None:
-        self.settings = settings
-        screen = self._screen = Screen(document)
+    def __init__(self, screen: Screen, settings: Settings) -> None:
+        self.settings, self._screen = settings, screen
         self._recipe: Recipe | None = None
         self._swept: Recipe | None = None
         self._analysis: Analysis | None = None
-        self._data: Data | None = None
-        self._sketched = ""
+        self._tuning: Source | None = None
 
-        self.controls, self._toolbar = Controls(settings), Toolbar(settings)
-        self._slice_controls = SliceControls(settings)
-        self._notice = html(kind="notice", styles={"grid-area": "notice"})
-        self._pictures: list[View] = [
-            LineView(screen, settings),
-            BoxView(screen, settings),
-            PlaneView(screen, settings, self._slice_controls),
-            ProbeView(screen),
-        ]
-        self._sweeps = [
-            BandwidthSweepView(screen, "bandwidth", settings.setter("bandwidth_factor")),
-            NeighbourSweepView(screen, "k", self.controls.pick_k),
-        ]
-        self._scores: list[View] = [
-            FiguresView(screen),
-            *self._sweeps,
-            ErrorMapView(screen),
-            ErrorLineView(screen),
-            HistogramView(screen),
-            CalibrationView(screen),
-        ]
-        self._views = self._pictures + self._scores
-        self.board = pn.Column(
-            self._toolbar,
-            *(view.card for view in self._views),
-            self._notice,
-            css_classes=["board"],
-            stylesheets=[STYLESHEET],
-            sizing_mode="stretch_both",
-            margin=0,
-        )
-        self._arrange({view.area for view in self._views} - {"line", "box", "residual"})
-        self._slice_controls.layout.visible = False
+        self.controls, self._toolbar = Controls(settings, self._start_tuning), Toolbar(settings)
+        self.board = board(self._toolbar)
+        self._notice = Notice(self.board)
+        self._views: dict[str, View] = {}
+        self._arrange(areas_for(settings.method(), settings.dimension, settings.diagnosing))
 
         self._fitter = self._worker(self._fit, _PATIENCE)
         self._painter = self._worker(self._paint, _PATIENCE)
         self._scorer = self._worker(self._score, _PATIENCE)
         self._sweeper = self._worker(self._sweep, patience=0)
-        self._workers = [self._fitter, self._painter, self._scorer, self._sweeper]
-        self.status = Status(document, self._workers)
-
-        for view in self._views:
-            if frame := getattr(view, "frame", None):
-                frame.on_move = lambda: screen.post("redraw", self._redraw)
-        # Posted, so that settings which change together are seen together.
-        settings.param.watch(lambda *_: screen.post("settings", self._follow), list(settings.param))
-        self._follow()
-
-    def open(self) -> None:
-        """Call when the page has loaded."""
-        self._screen.open()
-        self.status.start()
-
-    def close(self) -> None:
-        self._screen.close()
-        for worker in self._workers:
-            worker.cancel()
+        self._tuner = self._worker(self._tune, patience=0)
+        self.workers = [self._tuner, self._fitter, self._painter, self._scorer, self._sweeper]
 
     def _worker(self, job: Callable[[Any], None], patience: float) -> Worker[Any]:
         def report(sentence: str) -> None:
-            self._screen.post("notice", lambda: self._notify([sentence], "problem"))
+            self._screen.post("notice", lambda: self._complain(sentence))
 
         return Worker(job, report, patience)
 
+    def _build_view(self, area: str) -> View:
+        """Each is built when first shown, since every plot slows the first screen."""
+        screen, settings, controls = self._screen, self.settings, self.controls
+        builders: dict[str, Callable[[], View]] = {
+            "line": lambda: LineView(screen, settings),
+            "box": lambda: BoxView(screen, settings),
+            "plane": lambda: PlaneView(screen, settings),
+            "probe": lambda: ProbeView(screen),
+            "figures": lambda: FiguresView(screen),
+            "bandwidth": lambda: sweep_views.BandwidthSweepView(
+                screen, area, settings.setter("bandwidth_factor")
+            ),
+            "k": lambda: sweep_views.NeighbourSweepView(screen, area, controls.neighbours.pick),
+            "steps": lambda: sweep_views.StepsView(screen, controls.steps.pick),
+            "shares": lambda: filter_views.SharesView(screen),
+            "filters": lambda: filter_views.FilterMapView(screen),
+            "mixture": lambda: filter_views.MixtureView(screen),
+            "map": lambda: error_views.ErrorMapView(screen),
+            "residual": lambda: error_views.ErrorLineView(screen),
+            "histogram": lambda: error_views.HistogramView(screen),
+            "calibration": lambda: error_views.CalibrationView(screen),
+            "features": lambda: feature_views.FeaturesView(screen, settings),
+            "cdf": lambda: feature_views.DistributionView(screen),
+            "sizer": lambda: feature_views.SizerView(screen),
+            "band": lambda: feature_views.BandView(screen),
+        }
+        view = builders[area]()
+        if frame := getattr(view, "frame", None):
+            frame.on_move = lambda: screen.post("redraw", self._redraw)
+        return view
+
     # On the event loop.
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
+        """Call when the settings have changed, or the page comes into view."""
         self.controls.refresh()
         self._toolbar.refresh()
-        if self._data:
-            self._slice_controls.refresh(self._data)
+        if self._tuning not in (None, self.settings.source()):
+            self._stop_tuning()
         if (recipe := self.settings.recipe()) != self._recipe:
             self._recipe, self._swept = recipe, None
             self._sweeper.cancel()
@@ -132,80 +113,121 @@ class Explore:
         else:
             self._redraw()
 
-    def _show_data(self, data: Data, rule_bandwidth: Bandwidth) -> None:
-        self._data = data
-        self.controls.show_data(data, rule_bandwidth)
-        self._slice_controls.refresh(data)
+    def pause(self) -> None:
+        """Stop all work, until `follow` is called again."""
+        self._recipe = self._analysis = None
+        self._stop_tuning()
+        for worker in self.workers:
+            worker.cancel()
+
+    def _complain(self, sentence: str) -> None:
+        self._stop_tuning()
+        self._notice.complain(sentence)
+
+    def _start_tuning(self) -> None:
+        if self._tuning:
+            self._stop_tuning()
+            return
+        self._tuning, self.controls.tune_button.label = self.settings.source(), "Stop tuning"
+        self._sweeper.cancel()  # it would take half the cores
+        self._tuner.request(self._tuning)
+
+    def _stop_tuning(self) -> None:
+        if self._tuning:
+            self._tuner.cancel()
+            self._tuning, self._swept, self.controls.tune_button.label = None, None, "Tune for me"
+            self._screen.post("redraw", self._redraw)
+
+    def _finish_tuning(self, source: Source, ranking: list[Candidate]) -> None:
+        if source == self._tuning:
+            self._stop_tuning()
+            self.settings.adopt(ranking)
 
     def _adopt(self, analysis: Analysis) -> None:
-        self._analysis = analysis
+        self._analysis = analysis if self._recipe else None
         self._redraw()
 
     def _redraw(self) -> None:
         if self._analysis is None:
             return
         scene = Scene(self._analysis, self.settings.look())
-        shown = [view for view in self._views if view.applies_to(scene)]
-        self._arrange({view.area for view in shown}, is_wide(scene.data.region))
+        areas = areas_for(scene.analysis.method, scene.dimension, scene.look.diagnosing)
+        shown = self._arrange(areas, is_wide(scene.data.region))
         for view in shown:
             view.prepare(scene)
-        self._painter.request(scene)
+        self._painter.request((scene, shown))
 
-    def _arrange(self, shown: set[str], wide: bool = False) -> None:
-        self.board.styles = {**self.board.styles, **grid_styles(shown, wide)}
-        for view in self._views:
-            view.card.layout.visible = view.area in shown
+    def _arrange(self, areas: list[str], wide: bool = False) -> list[View]:
+        if new := {area: self._build_view(area) for area in areas if area not in self._views}:
+            self._views |= new
+            self.board.extend([view.card for view in new.values()])
+        self.board.styles = {**self.board.styles, **grid_styles(areas, wide)}
+        for area, view in self._views.items():
+            view.card.layout.visible = area in areas
+        return [self._views[area] for area in areas]
 
-    def _notify(self, sentences: list[str], kind: str = "note") -> None:
-        text = escape(" ".join(sentences))
-        role = "alert" if kind == "problem" else "status"
-        # Faded plots belong to the last setting that worked.
-        self.board.styles = {**self.board.styles, "--shown": "0.4" if kind == "problem" else "1"}
-        self._notice.object = f'<p class="{kind}" role="{role}">{text}</p>' if text else ""
-
-    def _start_sweeps(self, scene: Scene) -> None:
-        if scene.analysis.recipe == self._recipe != self._swept:
+    def _start_sweeps(self, job: Job) -> None:
+        scene = job[0]
+        idle = not self._tuning and not scene.look.diagnosing
+        if idle and scene.analysis.recipe == self._recipe != self._swept:
             self._swept = self._recipe
-            self._sweeper.request(scene)
+            self._sweeper.request(job)
 
     # In the workers' threads.
 
     def _fit(self, recipe: Recipe) -> None:
         analysis, post = Analysis(recipe), self._screen.post
         self._fitter.announce("Choosing the bandwidth")
-        data, rule_bandwidth = analysis.data, analysis.rule_bandwidth
-        post("data", lambda: self._show_data(data, rule_bandwidth))
-        if recipe.kernel != self._sketched:
-            sketch = self.controls.sketch
-            heights = Density([0.0], 1, kernel=recipe.kernel).pdf(sketch.x)
-            post("sketch", lambda: sketch.show(heights))
-            self._sketched = recipe.kernel
+        facts = Facts(recipe.method.estimator, analysis.data, analysis.basis)
+        post("facts", lambda: self.controls.show_facts(facts))
         self._fitter.announce("Fitting")
         notes = analysis.notes
-        post("notice", lambda: self._notify(notes))
+        post("notice", lambda: self._notice.tell(notes))
         post("analysis", lambda: self._adopt(analysis))
 
-    def _paint(self, scene: Scene) -> None:
-        self._render(self._painter, "Drawing", self._pictures, scene)
-        self._scorer.request(scene)
-
-    def _score(self, scene: Scene) -> None:
-        self._render(self._scorer, "Measuring the error", self._scores, scene)
-        self._screen.post("sweeps", lambda: self._start_sweeps(scene))
-
-    def _render(self, worker: Worker[Any], activity: str, views: list[View], scene: Scene) -> None:
+    def _paint(self, job: Job) -> None:
+        scene, views = job
         for view in views:
-            if view.applies_to(scene):
-                worker.announce(activity)
+            if view.area in PICTURES:
+                self._painter.announce("Drawing")
                 view.render(scene)
+        self._scorer.request(job)
 
-    def _sweep(self, scene: Scene) -> None:
-        self._sweeper.announce("Error curves")
-        self._sweeper.pause(_SWEEP_DELAY)
-        shown = [view.sweep(scene.analysis) for view in self._sweeps if view.applies_to(scene)]
+    def _score(self, job: Job) -> None:
+        scene, views = job
+        for view in views:
+            if view.area not in PICTURES:
+                self._scorer.announce(
+                    "Diagnosing" if scene.look.diagnosing else "Measuring the error"
+                )
+                view.render(scene)
+        self._screen.post("sweeps", lambda: self._start_sweeps(job))
+
+    def _sweep(self, job: Job) -> None:
+        (scene, views), sweeper = job, self._sweeper
+        sweeper.announce("Error curves")
+        sweeper.pause(_SWEEP_DELAY)
+        landings = Landings(scene.analysis)
+
+        def place_rules(slow: bool) -> None:
+            for rule in landings.missing(slow):
+                sweeper.announce("Placing the rules")
+                landings.compute(rule)
+            self._screen.post("redraw", self._redraw)
+
+        place_rules(slow=False)
+        shown = [v.sweep(scene.analysis) for v in views if isinstance(v, sweep_views.SweepView)]
         missing = missing_errors(shown)
         for number, analysis in enumerate(missing, start=1):
-            self._sweeper.announce(f"Error curves, {number} of {len(missing)}")
+            sweeper.announce(f"Error curves, {number} of {len(missing)}")
             # A fresh twin, so that the list does not keep every fit alive.
             _ = analysis.varied().error
             self._screen.post("redraw", self._redraw)
+        place_rules(slow=True)
+
+    def _tune(self, source: Source) -> None:
+        self._tuner.announce("Tuning four estimators")
+        data = load_data(source)
+        with collect_warnings():  # the winner's own fit tells what matters
+            ranking = rank_candidates(data.sample, SEED, data.bounds)
+        self._screen.post("tuned", lambda: self._finish_tuning(source, ranking))

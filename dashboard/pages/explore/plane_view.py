@@ -8,8 +8,9 @@ import numpy as np
 
 from dashboard.pages.explore.scatter_view import ScatterView
 from dashboard.pages.screen import Screen
+from dashboard.pages.slice_controls import SliceControls
 from dashboard.plots.frame import Viewport
-from dashboard.plots.plane import PlanePlot, contour_labels
+from dashboard.plots.plane import FAINT_DIP, PlanePlot, contour_labels
 from dashboard.plots.style import NEUTRAL, ink
 from dashboard.plots.text import key_entry
 from dashboard.state.analysis import CONTOUR_PROBABILITIES
@@ -25,12 +26,10 @@ _PIXELS_PER_NODE = 2
 
 
 class PlaneView(ScatterView):
-    def __init__(self, screen: Screen, settings: Settings, slice_controls: Any) -> None:
-        self._plot = PlanePlot()
-        super().__init__(screen, settings, "plane", self._plot, slice_controls)
-
-    def applies_to(self, scene: Scene) -> bool:
-        return scene.dimension > 1
+    def __init__(self, screen: Screen, settings: Settings) -> None:
+        self._plot, self._slice_controls = PlanePlot(), SliceControls(settings)
+        self._slice_controls.layout.visible = False
+        super().__init__(screen, settings, "plane", self._plot, self._slice_controls)
 
     def prepare(self, scene: Scene) -> None:
         super().prepare(scene)
@@ -38,7 +37,9 @@ class PlaneView(ScatterView):
         if scene.dimension == 3:  # room for the kernels on the box's faces
             region = region + np.outer(np.ptp(region, axis=1), [-0.04, 0.04])
         self._plot.set_home(region)
-        self._plot.label_axes(*scene.section_axis_names)
+        self._plot.density.bar.title = scene.data.density_title
+        self._slice_controls.refresh(scene.data)
+        self._plot.label_axes(scene.axis(0), scene.axis(1))
 
     def update(self, scene: Scene) -> None:
         view = self._plot.viewport
@@ -50,16 +51,25 @@ class PlaneView(ScatterView):
             lambda: grid() if scene.shows("density") else None,
             self._plot.density.show,
         )
+        signed = scene.analysis.signed
+        contoured = scene.shows("contours") and not signed
         self.layer(
             "contours",
-            scene.shows("contours") and inputs,
-            lambda: _contours(scene, grid() if scene.shows("contours") else None, view),
+            contoured and inputs,
+            lambda: _contours(scene, grid() if contoured else None, view),
             lambda result: self._plot.show_contours(*result),
+        )
+        self.layer(
+            "negative",
+            signed and inputs,
+            lambda: _negative_outlines(grid()) if signed else [],
+            self._plot.show_negative,
         )
         self.update_marks(scene)
         self.update_heading(*self._heading(scene))
         self.send()  # the points can take longer: the first time, Datashader has to compile
         self.update_points(scene, view)
+        self.update_features(scene)
 
     def to_screen(self, scene: Scene, places: Floats) -> Floats:
         return scene.section.flatten(places)
@@ -76,7 +86,7 @@ class PlaneView(ScatterView):
         return scene.chosen_kernels(np.flatnonzero(scene.cut_kernels(scene.outline_radius)))
 
     def outlines(self, scene: Scene, rows: Ints, radius: float) -> Floats:
-        density, section = scene.analysis.density, scene.section
+        density, section = scene.analysis.kernels, scene.section
         if section.axis is None:
             return outlines.rings(density, rows, radius)[:, 0]
         cut = rows[scene.cut_kernels(radius)[rows]]
@@ -86,9 +96,10 @@ class PlaneView(ScatterView):
         return scene.section.lift(spot)
 
     def _heading(self, scene: Scene) -> tuple[str, list[str]]:
-        contours = [key_entry("line", NEUTRAL, "% of mass inside")] * scene.shows("contours")
+        contours = [key_entry("line", NEUTRAL, "% of mass inside")]
+        contours *= scene.shows("contours") and not scene.analysis.signed
         if scene.dimension == 2:
-            title = ESTIMATORS[scene.analysis.recipe.estimator].title
+            title = ESTIMATORS[scene.analysis.method.estimator].title
             return f"{title} estimate", self.key(scene) + contours
         cuts = [key_entry("ellipse", ink(scene.look.dark), f"Cut at {scene.outline_radius:.2g} SD")]
         return "Slice", cuts * scene.shows("ellipses") + contours
@@ -102,3 +113,7 @@ def _contours(
     levels = contour_lines(grid, scene.analysis.contour_levels)
     lines = [line for level in levels for line in level]
     return lines, contour_labels(levels, CONTOUR_PROBABILITIES, view)
+
+
+def _negative_outlines(grid: Grid) -> list[Floats]:
+    return contour_lines(grid, np.array([-FAINT_DIP * grid.values.max()]))[0]

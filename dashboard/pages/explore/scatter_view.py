@@ -1,13 +1,13 @@
 """What the plane and the box share: coloured points, kernel outlines, the probe and the legend."""
 
 from abc import abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 
-from dashboard.pages.explore.view import View
 from dashboard.pages.screen import Screen
+from dashboard.pages.view import View
 from dashboard.pages.widgets import plot_pane
 from dashboard.plots import style
 from dashboard.plots.box import BoxPlot
@@ -16,6 +16,7 @@ from dashboard.plots.marks import ProbeMarks
 from dashboard.plots.plane import PlanePlot
 from dashboard.plots.raster import Colouring, scale_colouring, shade
 from dashboard.plots.text import key_entry, number
+from dashboard.state import features
 from dashboard.state.data import Data
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Probe, Settings
@@ -25,6 +26,8 @@ from kde_engine.diagnostics.outlines import edge_radius
 PICK_PIXELS = 5
 OUTLINED_CONTRIBUTORS = 12
 _MARKED_POINTS = 3000
+_CATEGORIES = ("component", "cluster")
+_MOST_NAMES = 6
 
 
 def error_title(data: Data) -> str:
@@ -35,12 +38,27 @@ def by_component(data: Data) -> Colouring:
     return Colouring(data.dataset.labels, tuple(style.category_colours(data.dataset.label_names)))
 
 
+def _categories(scene: Scene) -> tuple[Ints, tuple[str, ...]]:
+    if scene.look.colour_by == "component":
+        return scene.data.dataset.labels, scene.data.dataset.label_names
+    labels = scene.analysis.estimator.labels_  # an outlier's -1 picks the last name
+    return labels, (*(f"Cluster {i + 1}" for i in range(labels.max() + 1)), "Outliers")
+
+
 def _colouring(scene: Scene) -> Colouring:
     quantity = scene.look.colour_by
-    if quantity == "component":
-        return by_component(scene.data)
+    if quantity in _CATEGORIES:
+        labels, names = _categories(scene)
+        return Colouring(labels, tuple(style.category_colours(names)))
     title = error_title(scene.data) if quantity == "error" else f"{quantity.title()} at the points"
     return scale_colouring(scene.point_values(quantity), title, signed=quantity == "error")
+
+
+def feature_key(scene: Scene) -> list[str]:
+    entries = [key_entry("peak", style.MODES, "Modes")] * scene.shows("modes")
+    if scene.analysis.signed:
+        return [*entries, key_entry("area", style.NEGATIVE, "Below zero")]
+    return entries + [key_entry("dot", style.DRAWS, "New draws")] * scene.shows("draws")
 
 
 def _shape_inputs(scene: Scene) -> Hashable:
@@ -100,6 +118,27 @@ class ScatterView(View):
             self.frame.probe.show,
         )
 
+    def update_features(self, scene: Scene) -> None:
+        self.send()  # the modes take a search
+        inputs, layer = (scene.analysis.recipe, self.viewpoint(scene)), self.frame.features
+
+        def placed(wanted: str, find: Callable[[], Floats]) -> Floats:
+            shown = scene.shows(wanted) and self.has_points(scene)
+            return self.to_screen(scene, find()) if shown else np.empty((0, 2))
+
+        self.layer(
+            "draws",
+            scene.shows("draws") and (inputs, scene.look.draw_seed),
+            lambda: placed("draws", lambda: features.draws(scene)),
+            layer.show_draws,
+        )
+        self.layer(
+            "modes",
+            scene.shows("modes") and inputs,
+            lambda: placed("modes", lambda: features.modes(scene.analysis)),
+            layer.show_modes,
+        )
+
     def update_points(self, scene: Scene, view: Viewport) -> None:
         quantity = scene.look.colour_by
         colours = quantity if quantity == "component" else (quantity, scene.analysis.recipe)
@@ -112,17 +151,20 @@ class ScatterView(View):
         )
 
     def key(self, scene: Scene) -> list[str]:
-        entries, names = [], scene.data.dataset.label_names
-        if scene.shows("points") and scene.look.colour_by == "component":
-            colours = style.category_colours(names)
-            entries += [key_entry("dot", *pair) for pair in zip(colours, names, strict=True)]
+        entries = []
+        if scene.shows("points") and scene.look.colour_by in _CATEGORIES:
+            names = _categories(scene)[1]
+            pairs = zip(style.category_colours(names), names, strict=True)
+            entries += [key_entry("dot", *pair) for pair in pairs]
+            if len(names) > _MOST_NAMES:
+                entries[:-1] = [key_entry("dot", style.ESTIMATE, f"{len(names) - 1} clusters")]
         if scene.highlighted.any():
             lowest = scene.analysis.anisotropy[scene.highlighted].min()
             entries.append(key_entry("ring", style.HIGHLIGHT, f"Anisotropy ≥ {number(lowest)}"))
         if scene.shows("ellipses"):
             label = f"Kernel at {scene.outline_radius:.2g} SD"
             entries.append(key_entry("ellipse", style.ink(scene.look.dark), label))
-        return entries
+        return entries + feature_key(scene)
 
     def _shaded(self, scene: Scene, view: Viewport) -> tuple[dict[str, Any], Colouring | None]:
         if not self.has_points(scene) or not (scene.shows("points") or scene.shows("highlights")):

@@ -1,12 +1,15 @@
 """The cards that hold words and numbers: the figures, and the probe's reading."""
 
-from dashboard.pages.explore.view import View
 from dashboard.pages.screen import Screen
+from dashboard.pages.view import View
 from dashboard.pages.widgets import html
 from dashboard.plots.style import PROBE, ink
 from dashboard.plots.text import key_entry, number, numbers
+from dashboard.state.catalogue import ESTIMATORS
 from dashboard.state.probe import UNBOUNDED_SHARE, Reading
 from dashboard.state.scene import Scene
+from dashboard.state.settings import FAMILIES
+from kde_engine.diagnostics.held_out import FOLDS
 
 _SHARE_BLOCKS = 24
 
@@ -27,7 +30,8 @@ def _figure(name: str, value: str, detail: str) -> str:
 def _figures(scene: Scene) -> str:
     figures = scene.analysis.figures
     if figures.squared_error is None:
-        method = "leave-one-out" if scene.analysis.recipe.estimator == "fixed" else "10 folds"
+        fair = scene.analysis.estimator._leave_one_out_is_fair
+        method = "leave-one-out" if fair else f"{FOLDS} folds"
         detail = f"No known density. Lower is better ({method})"
         cells = [_figure("Cross-validation score", number(figures.error), detail)]
     else:
@@ -43,10 +47,13 @@ def _figures(scene: Scene) -> str:
                 "at the points",
             ),
         ]
-    detail = "mean per point"
+    if figures.log_likelihood is None:
+        likelihood, detail = "none", "it can be negative"
+    else:
+        likelihood, detail = number(figures.log_likelihood, 4), "mean per point"
     if figures.unreached:
         detail = f"mean; −∞ at {figures.unreached:,} isolated"
-    cells.append(_figure("Leave-one-out log-likelihood", number(figures.log_likelihood, 4), detail))
+    cells.append(_figure("Leave-one-out log-likelihood", likelihood, detail))
     return f'<div class="figures">{"".join(cells)}</div>'
 
 
@@ -85,27 +92,44 @@ def _own_kernel(scene: Scene, reading: Reading) -> str:
         entries.append(f'<span class="entry">Anisotropy {number(axes[0] / axes[-1])}</span>')
     if count := len(reading.neighbours):
         colour = PROBE if scene.dimension == 1 else ink(scene.look.dark)
-        ties = " (with ties)" if count != scene.analysis.k else ""
+        ties = " (with ties)" if count != scene.analysis.k_at(reading.row or 0) else ""
         entries.append(key_entry("dot", colour, f"{count:,} neighbours{ties}"))
     return f"<p>{''.join(entries)}</p>"
 
 
+def _ranking(scene: Scene) -> str:
+    rows = []
+    for entry in scene.look.ranking:
+        doubt = f"± {number(entry.standard_error, 2)}" if entry.standard_error else "the default"
+        cells = ESTIMATORS[FAMILIES[entry.name]].title, number(entry.score, 2), doubt
+        rows.append(f"<tr><td>{'</td><td>'.join(cells)}</td></tr>")
+    hint = "Cross-validated error above the default's. To win, it must be clearly below."
+    return f'<table class="ranking">{"".join(rows)}</table><p class="hint">{hint}</p>'
+
+
 def _reading(scene: Scene) -> tuple[str, str]:
     reading = scene.reading
+    if reading is None and scene.look.ranking:
+        return "Last tuning, best first", _ranking(scene)
     if reading is None:
         place, point = _PROBE_HINTS[scene.dimension]
-        found = "its k neighbours and its kernel" if scene.analysis.k else "its kernel"
+        found = (
+            "its k neighbours and its kernel" if scene.analysis.method.takes("k") else "its kernel"
+        )
         return "Probe", (
             f'<p class="hint">Click {place} for its density and the kernels that make it.</p>'
             f'<p class="hint">Click {point} for {found}.</p>'
             '<p class="hint">Scroll to zoom; double-click to reset.</p>'
         )
-    truth = "" if reading.truth is None else f", truth {number(reading.truth)}"
-    markup = f"<p>Density <b>{number(reading.density)}</b>{truth}</p>"
+    scale = scene.data.scale
+    jacobian = scale.jacobian(reading.place[None])[0]
+    truth = "" if reading.truth is None else f", truth {number(reading.truth * jacobian)}"
+    units = f" in data units; {number(reading.density)} per decade" if scale.axes else ""
+    markup = f"<p>Density <b>{number(reading.density * jacobian)}</b>{truth}{units}</p>"
     if reading.row is not None:
         markup += _own_kernel(scene, reading)
     kind = "Place" if reading.row is None else "Point"
-    return f"{kind} ({numbers(reading.place)})", markup + _contributors(reading)
+    return f"{kind} ({numbers(scale.back(reading.place))})", markup + _contributors(reading)
 
 
 class ProbeView(View):
@@ -114,7 +138,7 @@ class ProbeView(View):
         super().__init__(screen, "probe", self._text)
 
     def update(self, scene: Scene) -> None:
-        inputs = scene.analysis.recipe, scene.look.probe, scene.look.dark
+        inputs = scene.analysis.recipe, scene.look.probe, scene.look.dark, bool(scene.look.ranking)
         self.layer("text", inputs, lambda: _reading(scene), self._draw)
 
     def _draw(self, reading: tuple[str, str]) -> None:

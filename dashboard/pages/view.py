@@ -1,11 +1,12 @@
-"""What the page's views share."""
+"""What the pages' views share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from dashboard.pages.screen import Screen
-from dashboard.pages.widgets import Card
+from dashboard.pages.widgets import Card, plot_pane
+from dashboard.plots.plane import MapPlot
 from dashboard.state.scene import Scene
 
 T = TypeVar("T")
@@ -26,9 +27,6 @@ class View(ABC):
         self._screen = screen
         self._drawn: dict[str, Hashable] = {}
         self._ready: dict[str, tuple[Hashable, Callable[[], None]]] = {}
-
-    def applies_to(self, scene: Scene) -> bool:
-        return True
 
     def prepare(self, scene: Scene) -> None:  # noqa: B027  (optional)
         """Set titles, axes and the region to show."""
@@ -58,3 +56,15 @@ class View(ABC):
         ready, self._ready = self._ready, {}
         self._drawn.update({name: inputs for name, (inputs, _) in ready.items()})
         self._screen.post_all({(self.area, name): draw for name, (_, draw) in ready.items()})
+
+
+class MapView(View):
+    """A small plot of the plane, or of the slice."""
+
+    def __init__(self, screen: Screen, area: str, frame: MapPlot) -> None:
+        self.frame = frame
+        super().__init__(screen, area, plot_pane(frame.figure))
+
+    def prepare(self, scene: Scene) -> None:
+        self.frame.set_home(scene.section_region)
+        self.frame.label_axes(scene.axis(0), scene.axis(1))

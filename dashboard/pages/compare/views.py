@@ -1,0 +1,188 @@
+"""Compare's plots: the estimates side by side, and a close look at two of them."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from dashboard.pages.compare.controls import COLOURS, badge
+from dashboard.pages.screen import Screen
+from dashboard.pages.widgets import Card, plot_pane
+from dashboard.plots.calibration import CalibrationPlot
+from dashboard.plots.frame import Frame, Viewport, no_image
+from dashboard.plots.line import CurvesPlot, ErrorLinePlot
+from dashboard.plots.plane import MapPlot
+from dashboard.plots.raster import Colouring, shade
+from dashboard.plots.style import DIVERGING, ESTIMATE, NEUTRAL
+from dashboard.plots.text import key_entry
+from dashboard.state.comparison import at_all_points, second_wins
+from dashboard.state.data import Data
+from dashboard.state.lineup import LETTERS, title
+from dashboard.state.recipe import Method
+from dashboard.state.scene import Scene
+from kde_engine import Grid
+
+
+def _grid(scene: Scene, view: Viewport) -> Grid:
+    if scene.dimension == 1:
+        return scene.analysis.density.grid(2 * view.width, view.x)
+    return scene.section_grid(view.extent, view.nodes(1.5))
+
+
+def _set_axes(frame: Frame, scene: Scene, height: str) -> None:
+    frame.set_home(scene.section_region)
+    frame.label_axes(scene.axis(0), height if scene.dimension == 1 else scene.axis(1))
+
+
+def _inputs(scenes: Any) -> Hashable:
+    return tuple(scene and (scene.analysis.recipe, scene.section) for scene in scenes)
+
+
+class Panels:
+    """Up to six estimates on linked axes and one scale, for 1D data or for a plane."""
+
+    def __init__(self, screen: Screen, flat: bool, on_move: Callable[[], None]) -> None:
+        self._screen, self._flat = screen, flat
+        self._drawn: Hashable = None
+        self._lead = self._frame(0)
+        self._lead.on_move = on_move
+        self._frames: list[Any] = [self._lead]
+        self.cards: list[Card] = []
+
+    def _frame(self, place: int) -> Any:
+        name = f"panel_{LETTERS[place]}"
+        frame = CurvesPlot(name) if self._flat else MapPlot(name, bar=False)
+        if place:
+            frame.follow(self._lead)
+        return frame
+
+    def grow_to(self, count: int) -> list[Card]:
+        """Build what is missing, and return the new cards."""
+        self._frames += [self._frame(place) for place in range(len(self._frames), count)]
+        places = range(len(self.cards), count)
+        new = [Card(LETTERS[place], plot_pane(self._frames[place].figure)) for place in places]
+        self.cards += new
+        return new
+
+    def prepare(self, scene: Scene, methods: list[Method]) -> None:
+        self._lead.set_home(scene.section_region)
+        height = scene.data.density_title if self._flat else scene.axis(1)
+        for place, method in enumerate(methods):
+            self._frames[place].label_axes(scene.axis(0), height)
+            self.cards[place].head_markup(f"{badge(place)}<h2>{title(method)}</h2>")
+
+    def render(self, scenes: list[Scene | None], on_top: Callable[[float], None]) -> None:
+        view = self._lead.viewport
+        if (inputs := (view, _inputs(scenes))) == self._drawn:
+            return
+        grids = [_grid(scene, view) if scene else None for scene in scenes]
+        first = next(filter(None, grids))
+        truth = next(filter(None, scenes)).truth_on(first) if self._flat else None
+        truths = [] if truth is None else [truth]
+        values = [grid.values for grid in grids if grid] + truths
+        bottom, top = min(float(np.min(values)), 0.0), float(np.max(values)) or 1.0
+
+        def draw() -> None:
+            for frame, grid, colour in zip(self._frames, grids, COLOURS, strict=False):
+                if self._flat:
+                    curves = truths + ([grid.values] if grid else [])
+                    colours = [NEUTRAL] * len(truths) + [colour] * bool(grid)
+                    frame.show(first.axes[0], curves, colours, dashed=len(truths))
+                    frame.set_height(bottom, top)
+                else:
+                    frame.field.show(grid, top)
+            on_top(top)
+
+        self._drawn = inputs
+        self._screen.post(self, draw)
+
+
+class Pair:
+    """Two estimates' difference, one against the other, and where each is better."""
+
+    def __init__(self, screen: Screen, flat: bool, on_move: Callable[[], None]) -> None:
+        self._screen, self._flat = screen, flat
+        self._drawn: Hashable = None
+        self._difference: Any = (
+            ErrorLinePlot("difference") if flat else MapPlot("difference", signed=True)
+        )
+        self._against = CalibrationPlot(f"against_{'line' if flat else 'plane'}")
+        self._wins = (
+            CalibrationPlot("wins_line", diagonal=False) if flat else MapPlot("wins", bar=False)
+        )
+        frames = {"difference": self._difference, "against": self._against, "wins": self._wins}
+        self.cards = [Card(area, plot_pane(frame.figure)) for area, frame in frames.items()]
+        for frame in frames.values():
+            frame.on_move = on_move
+
+    def prepare(self, scene: Scene, places: tuple[int, int]) -> None:
+        a, b = (LETTERS[place] for place in places)
+        _set_axes(self._difference, scene, "Difference")
+        if self._flat:
+            self._wins.label_axes(scene.axis(0), "Truth" if scene.data.has_truth else "Estimate")
+        else:
+            _set_axes(self._wins, scene, "")
+        self._against.label_axes(f"{a}'s density", f"{b}'s density")
+        higher = (
+            key_entry("area", DIVERGING[-1], f"{b} higher"),
+            key_entry("area", DIVERGING[0], f"{a} higher"),
+        )
+        self.cards[0].head(f"{b} − {a}", *higher)
+        self.cards[1].head(f"{b} against {a}, at the points", key_entry("line", NEUTRAL, "equal"))
+
+    def render(
+        self, first: Scene | None, second: Scene | None, places: tuple[int, int], data: Data
+    ) -> None:
+        views = self._difference.viewport, self._wins.viewport, self._against.viewport
+        if (inputs := (views, places, _inputs([first, second]))) != self._drawn:
+            draw = self._compute(first, second, places, data) if first and second else self._clear
+            self._drawn = inputs
+            self._screen.post(self, draw)
+
+    def _compute(
+        self, first: Scene, second: Scene, places: tuple[int, int], data: Data
+    ) -> Callable[[], None]:
+        view = self._difference.viewport
+        one, other = _grid(first, view), _grid(second, view)
+        difference = Grid(one.axes, other.values - one.values)
+        pairs = np.column_stack([at_all_points(scene.analysis) for scene in (first, second)])
+        square = self._against.view_of(pairs)
+        cloud = shade(pairs, square, Colouring(np.zeros(len(pairs), dtype=int), (ESTIMATE,)))
+
+        wins, points = second_wins(first.analysis, second.analysis, data), data.sample.points
+        spots, view = first.section.flatten(points), self._wins.viewport
+        if self._flat:
+            heights = data.dataset.truth.pdf(points) if data.dataset.truth else pairs.mean(axis=1)
+            spots, top = np.column_stack([points, heights]), float(heights.max())
+            view = Viewport(
+                tuple(data.region[0]), (-0.05 * top, 1.08 * top), view.width, view.height
+            )
+        palette = COLOURS[places[0]], NEUTRAL, COLOURS[places[1]]
+        image = shade(spots, view, Colouring(wins.astype(int) + 1, palette))
+        key = [
+            key_entry("dot", COLOURS[place], f"{LETTERS[place]} at {np.mean(wins == sign):.0%}")
+            for place, sign in zip(places, (-1, 1), strict=True)
+        ]
+
+        def draw() -> None:
+            self._against.show(square, cloud)
+            self.cards[2].head(
+                "Closer to the truth" if data.has_truth else "Likelier when held out", *key
+            )
+            if isinstance(self._wins, CalibrationPlot):
+                self._difference.show(difference.axes[0], difference.values, True)
+                self._wins.show(view, image)
+            else:
+                self._difference.field.show(difference)
+                self._wins.scatter.show(image, None)
+
+        return draw
+
+    def _clear(self) -> None:
+        self._against.scatter.show(no_image(), None)
+        self._wins.scatter.show(no_image(), None)
+        self.cards[2].head("One of the two cannot work here")
+        if self._flat:
+            self._difference.show(np.zeros(1), np.zeros(1), True)
+        else:
+            self._difference.field.show(None)

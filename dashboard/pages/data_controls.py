@@ -1,0 +1,116 @@
+"""The top of the side bar: which data, and on what axes."""
+
+from html import escape
+from typing import Any
+
+import panel as pn
+import panel_material_ui as mui
+
+from dashboard.pages.widgets import (
+    Control,
+    Disclosure,
+    LadderSlider,
+    Picker,
+    buttons,
+    checkbox,
+    column,
+    html,
+    named,
+    row,
+    select,
+    slider,
+    text_input,
+)
+from dashboard.state import catalogue
+from dashboard.state.settings import Settings
+
+
+class _AxisControls:
+    """One axis's bounds and scale."""
+
+    def __init__(self, settings: Settings, axis: int) -> None:
+        self._settings, self._axis = settings, axis
+        self._ends = [
+            Picker(
+                text_input(placeholder="none"),
+                lambda text, end=end: self._bound(end, text),  # type: ignore[misc]
+                margin=(0, 6, 0, 0),
+                **named(f"{name}-{axis}"),
+            )
+            for end, name in enumerate(("low", "high"))
+        ]
+        self._log = Picker(
+            checkbox(label="Log"),
+            self._scale,
+            width=52,
+            sizing_mode=None,
+            margin=(6, 0, 0, 8),
+            **named(f"log-{axis}"),
+        )
+        self._name = html(kind="label", margin=(0, 0, 7, 0))
+        self.layout = column(self._name, row(*self._ends, self._log), margin=(0, 0, 4, 0))
+
+    def _bound(self, end: int, text: str) -> None:
+        pair = list(self._settings.bounds[self._axis])
+        pair[end] = text.strip()
+        self._settings.entry_setter("bounds", self._axis)(tuple(pair))
+
+    def _scale(self, log: bool) -> None:
+        others = self._settings.log_axes - {self._axis}
+        self._settings.log_axes = others | {self._axis} if log else others
+
+    def refresh(self) -> None:
+        s = self._settings
+        self.layout.visible = self._axis < s.dimension
+        if self.layout.visible:
+            self._name.object = escape(catalogue.axis_names(s.dataset)[self._axis])
+            for picker, label, text in zip(
+                self._ends, ("From", "To"), s.bounds[self._axis], strict=True
+            ):
+                picker.update(label=label, value=text)
+            self._log.update(value=self._axis in s.log_axes)
+
+
+class DataControls(pn.viewable.Viewer):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self._settings, p = settings, settings.param
+        self._dataset = Picker(
+            select(label="Data set"), settings.setter("dataset"), **named("dataset")
+        )
+        self._size = LadderSlider(settings.setter("size"), "Points to draw.", **named("size"))
+        seed = Control(
+            slider(mui.IntSlider, p.seed, label="Seed"),
+            "Another sample.",
+            margin=(0, 0, 9, 12),
+            **named("seed"),
+        )
+        self._drawing = row(self._size, seed)
+        self._axes: list[_AxisControls] = []
+        self._more = Disclosure("Bounds and log scales", self._build_axes, **named("axes"))
+        dimension = buttons(p.dimension, margin=(0, 0, 12, 0), **named("dimension"))
+        self._layout = column(dimension, self._dataset, self._drawing, self._more)
+        self.refresh()
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+    def _build_axes(self) -> list[Any]:
+        self._axes = [_AxisControls(self._settings, axis) for axis in range(3)]
+        self.refresh()
+        about = html("Mass beyond a bound is mirrored back inside.", "explanation")
+        return [*(axis.layout for axis in self._axes), about]
+
+    def refresh(self) -> None:
+        s = self._settings
+        self._dataset.update(options=catalogue.DATASETS[s.dimension], value=s.dataset)
+        self._dataset.explain(catalogue.about_dataset(s.dataset))
+        usual = catalogue.usual_size(s.dataset)
+        self._drawing.visible = usual is not None
+        if usual:
+            size = s.size or usual
+            self._size.offer(catalogue.sizes(usual), size, f"Size: {size:,}")
+        in_use = ["bounded"] * any(map(any, s.source().bounds)) + ["log"] * bool(s.log_axes)
+        self._more.summarise(", ".join(in_use))
+        for axis in self._axes:
+            axis.refresh()

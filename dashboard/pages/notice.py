@@ -1,0 +1,25 @@
+"""The line under a page's cards, for notes and for problems."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+from dashboard.pages.widgets import html
+
+
+class Notice:
+    def __init__(self, board: Any) -> None:
+        self.pane = html(kind="notice", styles={"grid-area": "notice"})
+        self._board = board
+        board.append(self.pane)
+
+    def tell(self, sentences: Sequence[str]) -> None:
+        self._show(" ".join(sentences), "note", "status")
+
+    def complain(self, sentence: str) -> None:
+        self._show(sentence, "problem", "alert")
+
+    def _show(self, text: str, kind: str, role: str) -> None:
+        # Faded plots belong to the last setting that worked.
+        self._board.styles = {**self._board.styles, "--shown": "0.4" if role == "alert" else "1"}
+        self.pane.object = f'<p class="{kind}" role="{role}">{escape(text)}</p>' if text else ""

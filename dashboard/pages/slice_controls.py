@@ -1,0 +1,41 @@
+"""Where a plane cuts 3D data."""
+
+import panel as pn
+
+from dashboard.pages.widgets import Control, LadderSlider, buttons
+from dashboard.plots.text import number
+from dashboard.state.data import Data
+from dashboard.state.settings import Settings
+
+
+class SliceControls(pn.viewable.Viewer):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self._settings = settings
+        axis = Control(
+            buttons(settings.param.slice_axis, options={"x": 0, "y": 1, "z": 2}),
+            "Axis to cut.",
+            width=96,
+            sizing_mode=None,
+            align="end",
+            margin=(2, 14, 2, 2),
+            css_classes=["control-slice-axis"],
+        )
+        self._position = LadderSlider(
+            settings.setter("slice_position"),
+            "Where the plane cuts that axis.",
+            margin=(2, 4, 2, 0),
+            css_classes=["control-slice-position"],
+        )
+        self.layout = pn.Row(axis, self._position, margin=0, sizing_mode="stretch_width")
+
+    def __panel__(self) -> pn.Row:
+        return self.layout
+
+    def refresh(self, data: Data) -> None:
+        self.layout.visible = data.sample.dimension == 3
+        if self.layout.visible:
+            axis, position = self._settings.slice_axis, self._settings.slice_position
+            position = data.fullest_slice(axis) if position is None else position
+            label = f"{data.axis_titles[axis]} = {number(position)}"
+            self._position.offer(data.slice_positions(axis).tolist(), position, label)

@@ -1,0 +1,45 @@
+"""How much an estimate would vary from sample to sample."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kde_engine.arrays import Floats, Seed, random_source
+from kde_engine.compute.threads import at_progress
+from kde_engine.estimators.base import Estimate, density_of
+from kde_engine.exceptions import DataError
+from kde_engine.validation import as_probabilities, as_queries, whole_number
+
+_MAX_BLOCKS = 400
+
+
+def bootstrap_band(
+    estimate: Estimate,
+    queries: ArrayLike,
+    level: float = 0.95,
+    n_resamples: int = 1000,
+    random_state: Seed = 0,
+) -> tuple[Floats, Floats]:
+    """The lower and upper ends (m,) of a pointwise percentile band, in any dimension.
+
+    Points are resampled with their kernels and weights as fitted. So the band shows the estimate's
+    variance, and neither its bias nor the doubt about its bandwidth. More than 400 points are dealt
+    at random into 400 blocks, and the blocks are resampled.
+    """
+    density, rng = density_of(estimate), random_source(random_state)
+    places, tail = as_queries(queries, density.dimension), (1 - as_probabilities(level)) / 2
+    weights = density._by_point(density.weights)
+    counted = np.flatnonzero(weights)
+    if len(counted) < 2:
+        raise DataError("A bootstrap needs at least two points of positive weight.")
+    n_blocks = min(len(counted), _MAX_BLOCKS)
+    blocks = np.full(len(weights), -1)
+    blocks[rng.permutation(counted)] = np.arange(len(counted)) % n_blocks
+    parts = np.empty((n_blocks, len(places)))
+    for block in range(n_blocks):
+        with at_progress(block / n_blocks):
+            parts[block] = density._part(blocks == block)._evaluator.roughly(places)
+    size = whole_number(n_resamples, "n_resamples", 2)
+    counts = rng.multinomial(n_blocks, np.full(n_blocks, 1 / n_blocks), size)
+    totals = counts @ np.bincount(blocks[counted], weights[counted])
+    lower, upper = np.quantile(counts @ parts / totals[:, None], [tail, 1 - tail], axis=0)
+    return lower, upper

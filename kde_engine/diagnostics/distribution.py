@@ -1,0 +1,83 @@
+"""The distribution function of a 1D estimate, and its inverse."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicHermiteSpline
+from scipy.optimize.elementwise import find_root
+from scipy.special import roots_legendre
+
+from kde_engine.arrays import Floats
+from kde_engine.compute.cumulative import mass_below
+from kde_engine.compute.profiles import DEPTH
+from kde_engine.density import Density
+from kde_engine.estimators.base import Estimate, density_of
+from kde_engine.exceptions import DataError
+from kde_engine.kernels import Kernel
+from kde_engine.validation import as_probabilities, as_queries
+
+_PIECES = 8192
+
+
+@cache
+def _cubics(kernel: Kernel) -> Floats:
+    """The kernel's distribution function, in pieces of unit length."""
+    edges = np.linspace(-1, 1, _PIECES + 1) * kernel.cutoff(DEPTH)
+    nodes, weights = roots_legendre(4)
+    masses = (
+        kernel.heights(edges[:-1, None] + np.outer(np.diff(edges), nodes + 1) / 2) @ weights / 2
+    )
+    values, slopes = np.append(0, np.cumsum(masses)), kernel.heights(edges)
+    spline = CubicHermiteSpline(np.arange(_PIECES + 1), values, slopes)
+    return np.ascontiguousarray(spline.c.T / values[-1])
+
+
+def _on_a_line(estimate: Estimate) -> Density:
+    density = density_of(estimate)
+    if density.dimension != 1:
+        raise DataError(
+            f"Only a 1D estimate has a CDF and quantiles, and this one is {density.dimension}D. "
+            "Estimate one column, or use probability_levels."
+        )
+    return density
+
+
+def _mass_below(density: Density, x: Floats) -> Floats:
+    kernel, bounds = density._kernel, density._bounds
+    reaches = density._axis_stds[:, 0] * kernel.unit(1) * kernel.cutoff(DEPTH)
+
+    def unfolded(x: Floats) -> Floats:
+        return mass_below(density.centres.ravel(), reaches, density.weights, _cubics(kernel), x)
+
+    if bounds is None:
+        return unfolded(x)
+    # Each mirror image of the interval from the lower bound to x holds some of the mass.
+    (low, high), total = bounds.pairs[0], np.zeros(len(x))
+    ends = np.append(x.clip(low, high), low)
+    for sign, shift in bounds.mirrors(density._evaluator.extent(DEPTH))[0]:
+        masses = unfolded(sign * ends + shift)
+        total += sign * (masses[:-1] - masses[-1])
+    return total
+
+
+def cdf(estimate: Estimate, x: ArrayLike) -> Floats:
+    """The estimate's mass (m,) at or below each of `x`, to 1e-9."""
+    return _mass_below(_on_a_line(estimate), as_queries(x, 1).ravel())
+
+
+def quantiles(estimate: Estimate, probabilities: ArrayLike) -> Floats:
+    """The places below which these shares of the estimate's mass lie."""
+    density, wanted = _on_a_line(estimate), as_probabilities(probabilities)
+    density._require_positive("has no quantiles")
+    low, high = density._evaluator.extent(DEPTH)[0]
+    # Measured in typical bandwidths from the bulk, so that the tolerance does not depend on units.
+    middle, unit = np.median(density.centres), np.median(density._axis_stds)
+
+    def excess(z: Floats, p: Floats) -> Floats:
+        return _mass_below(density, np.ravel(middle + z * unit)).reshape(np.shape(z)) - p
+
+    bracket = (low - middle) / unit, (high - middle) / unit
+    found = find_root(excess, bracket, args=(wanted,), tolerances={"xatol": 1e-10})
+    places = np.asarray(middle + found.x * unit)
+    return places.clip(*density._bounds.pairs[0]) if density._bounds else places

@@ -1,0 +1,67 @@
+"""An estimate's local maxima."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from kde_engine.arrays import Floats, random_source
+from kde_engine.density import Density
+from kde_engine.estimators.base import Estimate, density_of
+from kde_engine.validation import fraction
+
+_MAX_STARTS = 4000
+_MAX_ROUNDS = 200
+_PRECISION = 1e-5  # bandwidths
+_PATH = np.linspace(0, 1, 26)[1:-1, None]
+
+
+def _climb(density: Density, places: Floats, frames: Floats) -> Floats:
+    """A pattern search from each place, in its own kernel's frame. It needs no gradient."""
+    rng, (m, d) = random_source(0), places.shape
+    places, heights, steps = places.copy(), density.pdf(places), np.full(m, 0.25)
+    for _ in range(_MAX_ROUNDS):
+        moving = np.flatnonzero(steps > _PRECISION)
+        if not len(moving):
+            break
+        turn = np.linalg.qr(rng.standard_normal((d, d)))[0]  # or a slanted ridge would stall it
+        moves = np.einsum("mab,kb->mka", frames[moving], np.vstack([turn, -turn]))
+        trials = places[moving, None] + steps[moving, None, None] * moves
+        values = density.pdf(trials.reshape(-1, d)).reshape(len(moving), -1)
+        best = np.arange(len(moving)), values.argmax(axis=1)
+        better = values[best] > heights[moving]
+        places[moving[better]], heights[moving[better]] = trials[best][better], values[best][better]
+        steps[moving] = np.minimum(steps[moving] * np.where(better, 1.3, 0.5), 0.25)
+    return places
+
+
+def modes(estimate: Estimate, prominence: float = 0.02) -> Floats:
+    """The peaks (m, d), highest first, in any dimension.
+
+    A peak counts if the density dips, on the straight way to each nearby higher one, by more than
+    `prominence` times the highest peak. The search starts from up to 4,000 of the kernels.
+    """
+    density, share = density_of(estimate), fraction(prominence, "prominence")
+    starts = np.searchsorted(
+        np.cumsum(density.weights), (np.arange(_MAX_STARTS) + 0.5) / _MAX_STARTS
+    )
+    starts = starts[np.unique(density.centres[starts], axis=0, return_index=True)[1]]
+    places, frames = density.centres[starts], density._matrices(starts)
+    heights, unit = density.pdf(places), np.median(density._axis_stds[starts], axis=0)
+
+    # Only the highest of the starts within about a bandwidth on each axis needs to climb.
+    scaled = (places - places[0]) / unit
+    gaps, near = KDTree(scaled).query(scaled, range(1, min(len(starts), 12) + 1))
+    rivals = np.where(gaps < np.sqrt(density.dimension), heights[near], -np.inf).max(axis=1)
+    hopeful = (heights >= rivals) & (heights > share / 2 * heights.max())
+    places = _climb(density, places[hopeful], frames[hopeful])
+    heights = density.pdf(places)
+
+    dip = max(share, 1e-9) * heights.max()
+    order = np.argsort(-heights, kind="stable")
+    places, heights, kept = places[order], heights[order], [0]
+    for i in range(1, np.count_nonzero(heights > dip)):
+        higher = places[np.argsort(np.linalg.norm((places[:i] - places[i]) / unit, axis=1))[:6]]
+        paths = places[i] + (higher - places[i])[:, None] * _PATH
+        lowest = density.pdf(paths.reshape(-1, density.dimension)).reshape(len(higher), -1).min(1)
+        if lowest.max() < heights[i] - dip:
+            kept.append(i)
+    return places[kept]

@@ -1,0 +1,153 @@
+"""The filtered kernel estimator (Marchette and others 1996), in any dimension."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import logsumexp, ndtri
+from scipy.stats import qmc
+
+from kde_engine.arrays import Floats, Seed, fixed_seed
+from kde_engine.bandwidth.rules_of_thumb import from_gaussian
+from kde_engine.density import Density
+from kde_engine.density.bounds import Bounds, Limits
+from kde_engine.density.group import Group
+from kde_engine.density.shapes import Shapes, as_covariance, as_scales, root_and_inverse
+from kde_engine.estimators.base import BaseKDE
+from kde_engine.estimators.mixture import Mixture, as_mixture, fit_mixture
+from kde_engine.exceptions import DataError
+from kde_engine.kernels import get_kernel
+from kde_engine.sample import Sample
+from kde_engine.validation import as_floats, positive, whole_number
+
+_NEGLIGIBLE_SHARE = 1e-12
+_QUADRATURE_NODES = 4096
+
+
+def optimal_scale(mixture: Mixture, n: float) -> float:
+    """The h of least asymptotic error if the mixture were the truth, for the Gaussian kernel.
+
+    In 1D this is Marchette's Eq. 5. In d dimensions h^(d+4) = d·V / (n·A), where
+    V = Σⱼₖ E[ρⱼρₖ] · N(0; Σⱼ + Σₖ) and A = ∫(Σⱼ πⱼ tr(Σⱼ ∇²gⱼ))².
+    """
+    (m, d), shares = mixture.means.shape, mixture.weights
+    normals = ndtri(qmc.Sobol(d, rng=0).random(_QUADRATURE_NODES).clip(1e-12, 1 - 1e-12))
+    overlaps = shares[:, None] * [
+        mixture.posteriors(mean + normals @ root.T).mean(axis=0)
+        for mean, (root, _) in zip(mixture.means, mixture.roots, strict=True)
+    ]
+    log_peaks, squares, curvatures = np.empty((3, m, m))
+    for j, k in itertools.product(range(m), repeat=2):
+        # In coordinates where Σⱼ + Σₖ is the identity.
+        whitening = root_and_inverse(mixture.covariances[j] + mixture.covariances[k])[1]
+        a, b = whitening @ mixture.covariances[[j, k]] @ whitening.T
+        z = whitening @ (mixture.means[j] - mixture.means[k])
+        log_peaks[j, k], squares[j, k] = np.linalg.slogdet(whitening)[1], z @ z
+        own = (z @ a @ z - np.trace(a)) * (z @ b @ z - np.trace(b))
+        curvatures[j, k] = own - 4 * z @ a @ b @ z + 2 * np.trace(a @ b)
+    log_variance = logsumexp(log_peaks, b=overlaps)
+    log_bias = logsumexp(log_peaks - squares / 2, b=np.outer(shares, shares) * curvatures)
+    return math.exp((math.log(d / n) + log_variance - log_bias) / (d + 4))
+
+
+def _apply_filters(filters: Any, sample: Sample) -> tuple[Floats, Floats]:
+    """The filters' values (n, m) at the points, and their covariances (m, d, d)."""
+    try:
+        functions, bandwidths = zip(*filters, strict=True)
+    except (TypeError, ValueError):
+        functions = ()
+    if not functions or not all(map(callable, functions)):
+        raise ValueError("filters must be a list of (function, bandwidth) pairs.")
+    values = [as_floats(f(sample.points.copy()), "filters' values").ravel() for f in functions]
+    if any(len(column) != sample.n for column in values):
+        raise DataError("A filter must return one value for each point.")
+    shares = np.column_stack(values)
+    if wrong := np.count_nonzero((shares < 0).any(axis=1) | (abs(shares.sum(axis=1) - 1) > 1e-6)):
+        raise DataError(
+            f"The filters must be non-negative and sum to 1, and do not at {wrong:,} of "
+            f"{sample.n:,} points. Divide each by their sum."
+        )
+    covariances = np.array([as_covariance(h, sample.dimension) for h in bandwidths])
+    return shares / shares.sum(axis=1, keepdims=True), covariances
+
+
+class FilteredKDE(BaseKDE):
+    """Filter functions share each point among several kernels of different covariances.
+
+    By default the filters are the posteriors of a normal mixture, and kernel j has h² times the
+    covariance of component j (Marchette's Eq. 4). Give at most one of the first three parameters.
+
+    Parameters
+    ----------
+    n_components : int, optional
+        The size of the mixture that EM fits. By default BIC chooses it.
+    mixture : GaussianMixture or (weights, means, covariances), optional
+        In 1D the covariances are variances. An unfitted `GaussianMixture` is fitted to the data.
+    filters : list of (function, bandwidth), optional
+        Eq. 2. Each function maps the points (n, d) to (n,) shares, and the shares sum to 1.
+    scale : float, optional
+        h. By default the optimum of Eq. 5, or 1 with `filters`.
+    random_state : int, optional
+    kernel : str
+    bounds : a (low, high) pair per axis, optional
+
+    Attributes
+    ----------
+    scale_ : float
+    mixture_ : with `.weights`, `.means` and `.covariances`; None with `filters`
+    density_ : Density
+        It has a kernel for each point and filter, less those with a negligible share.
+    """
+
+    _leave_one_out_is_fair = True
+
+    def __init__(
+        self,
+        n_components: int | None = None,
+        mixture: Any = None,
+        filters: Sequence[tuple[Callable[[Floats], ArrayLike], ArrayLike]] | None = None,
+        scale: float | None = None,
+        random_state: Seed = None,
+        *,
+        kernel: str = "gaussian",
+        bounds: Limits = None,
+    ) -> None:
+        self.n_components = n_components
+        self.mixture = mixture
+        self.filters = filters
+        self.scale = scale
+        self.random_state = random_state
+        self.kernel = kernel
+        self.bounds = bounds
+
+    def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
+        if sum(given is not None for given in (self.n_components, self.mixture, self.filters)) > 1:
+            raise ValueError("Give only one of n_components, mixture and filters.")
+        kernel, n, d = get_kernel(self.kernel), sample.effective_size, sample.dimension
+        scale = None if self.scale is None else positive(self.scale, "scale")
+        mixture = self._mixture(sample)
+        if mixture is None:
+            shares, covariances = _apply_filters(self.filters, sample)
+        else:
+            shares, covariances = mixture.posteriors(sample.points), mixture.covariances
+            scale = scale or optimal_scale(mixture, n) * from_gaussian(kernel, n, d)
+        self.mixture_, self.scale_ = mixture, scale or 1.0
+        groups = []
+        for share, covariance in zip(shares.T, covariances, strict=True):
+            if len(rows := np.flatnonzero(share > _NEGLIGIBLE_SHARE)):
+                shapes = Shapes(self.scale_**2 * covariance, as_scales(None, len(rows), d))
+                weights = sample.weights[rows] * share[rows]
+                groups.append(Group(kernel, sample.points[rows], weights, shapes, rows))
+        return Density._of_groups(sample.points, groups, bounds)
+
+    def _mixture(self, sample: Sample) -> Mixture | None:
+        if self.filters is not None:
+            return None
+        if self.mixture is not None:
+            return as_mixture(self.mixture, sample)
+        size = self.n_components
+        size = None if size is None else whole_number(size, "n_components", 1)
+        return fit_mixture(sample, size, fixed_seed(self.random_state))

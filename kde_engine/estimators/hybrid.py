@@ -1,0 +1,77 @@
+"""The estimator that van der Walt and Barnard (2017) propose in their conclusion."""
+
+import numpy as np
+
+from kde_engine.arrays import Floats, Ints, Seed, fixed_seed
+from kde_engine.density import Density
+from kde_engine.density.bounds import Bounds, Limits
+from kde_engine.estimators.base import BaseKDE
+from kde_engine.estimators.likelihood import as_group, best_steps, learn, places_of
+from kde_engine.estimators.mixture import fit_mixture
+from kde_engine.exceptions import warn
+from kde_engine.sample import Sample
+
+OUTLIER = -1
+_SMALLEST_CLUSTER = 10
+
+
+def _can_be_cluster(points: Floats) -> bool:
+    return len(points) >= _SMALLEST_CLUSTER and bool(np.ptp(points, axis=0).all())
+
+
+def _cluster(sample: Sample, seed: int) -> Ints:
+    """Each distinct place's cluster."""
+    places = places_of(sample)
+    # Tukey's fence, on the log density that the other points give each point.
+    logs = learn(sample, "full", 0).log_of_others
+    low, high = np.quantile(logs, [0.25, 0.75])
+    usual = logs >= low - 1.5 * (high - low)
+    labels = np.full(places.n, OUTLIER)
+    if _can_be_cluster(points := places.points[usual]):
+        mixture = fit_mixture(Sample(points, places.weights[usual]), None, seed)
+        labels[usual] = mixture.log_terms(points).argmax(axis=1)
+    kept = [c for c in np.unique(labels[usual]) if _can_be_cluster(places.points[labels == c])]
+    kept = [cluster for cluster in kept if cluster != OUTLIER]
+    return np.where(np.isin(labels, kept), np.searchsorted(kept, labels), OUTLIER)
+
+
+class HybridKDE(BaseKDE):
+    """A full covariance for each cluster, and a diagonal one of its own for each outlier.
+
+    Outliers are the points whose leave-one-out log density lies below Tukey's fence. The rest are
+    clustered by a normal mixture whose size BIC chooses. Clusters learn by `LikelihoodKDE`'s
+    `full` method, and outliers by `mle` among all the points, each for a cross-validated number of
+    steps.
+
+    Parameters
+    ----------
+    random_state : int, optional
+    bounds : a (low, high) pair per axis, optional
+
+    Attributes
+    ----------
+    labels_ : (n,)
+        Each point's cluster, and -1 for an outlier.
+    density_ : Density
+    """
+
+    def __init__(self, random_state: Seed = None, *, bounds: Limits = None) -> None:
+        self.random_state = random_state
+        self.bounds = bounds
+
+    def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
+        seed = fixed_seed(self.random_state)
+        labels = sample.stage(("clusters", seed), lambda: _cluster(sample, seed))
+        if labels.max() == OUTLIER:
+            warn("The points are too few to form a cluster, so all got bandwidths of their own.")
+        self.labels_, groups = labels[sample.place_of_row], []
+        for label in np.unique(labels):
+            members = self.labels_ == label
+            if label == OUTLIER:
+                # Without a step, outliers would keep the narrow kernels that they start with.
+                kernels = learn(sample, "mle", max(1, best_steps(sample, "mle", seed)))
+            else:
+                cluster = sample.subset(("cluster", seed, label), members)
+                kernels = learn(cluster, "full", best_steps(cluster, "full", seed))
+            groups.append(as_group(kernels, sample, np.flatnonzero(members)))
+        return Density._of_groups(sample.points, groups, bounds)

@@ -1,0 +1,142 @@
+"""Bandwidths learnt by leave-one-out likelihood (van der Walt and Barnard 2017)."""
+
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+from sklearn.base import clone
+
+from kde_engine.arrays import Floats, Ints, Seed, fixed_seed
+from kde_engine.compute.threads import at_progress
+from kde_engine.density import Density
+from kde_engine.density.bounds import Bounds, Limits
+from kde_engine.density.group import Group
+from kde_engine.density.shapes import Shapes, as_scales
+from kde_engine.estimators.base import BaseKDE
+from kde_engine.estimators.judge import fold_numbers
+from kde_engine.estimators.likelihood_steps import METHODS, Kernels
+from kde_engine.exceptions import DataError, collect_warnings, warn
+from kde_engine.kernels import GAUSSIAN
+from kde_engine.sample import Sample
+from kde_engine.validation import one_of, whole_number
+
+MAX_STEPS = 10
+_FOLDS = 10
+_VALIDATION_POINTS = 3000
+
+
+def places_of(sample: Sample) -> Sample:
+    """Repeated rows as one point. Left apart, each would explain its twin with a spike."""
+    sample.covariance  # noqa: B018  (it names what is wrong with data that have no spread)
+    return sample.stage("places", lambda: Sample(*sample.distinct))
+
+
+def learn(sample: Sample, method: str, steps: int) -> Kernels:
+    def compute() -> Kernels:
+        with collect_warnings() as fallbacks:
+            kernels = next(islice(METHODS[method](places_of(sample)), steps, None))
+        for message in dict.fromkeys(fallbacks):
+            warn(message)
+        return kernels
+
+    return sample.stage(("likelihood", method, steps), compute)
+
+
+def leave_one_out_scores(sample: Sample, method: str) -> Floats:
+    """The mean leave-one-out log-likelihood after each number of steps (MAX_STEPS + 1,)."""
+
+    def compute() -> Floats:
+        with collect_warnings():
+            path = islice(METHODS[method](places_of(sample)), MAX_STEPS + 1)
+            return np.array([kernels.loo_score for kernels in path])
+
+    return sample.stage(("leave-one-out scores", method), compute)
+
+
+def held_out_scores(sample: Sample, method: str, seed: int) -> Floats:
+    """The same for held-out points, by ten-fold cross-validation."""
+
+    def compute() -> Floats:
+        places = places_of(sample).thinned(_VALIDATION_POINTS, seed)
+        folds, scores, judged = fold_numbers(places.n, _FOLDS, seed), np.zeros(MAX_STEPS + 1), 0.0
+        for fold in np.unique(folds):
+            held, kept = folds == fold, places.points[folds != fold]
+            # Too little may be left to measure a spread.
+            if not np.ptp(kept, axis=0).all():
+                continue
+            with collect_warnings(), at_progress(fold / _FOLDS):
+                path = islice(METHODS[method](Sample(kept, places.weights[~held])), MAX_STEPS + 1)
+                logs = np.array([kernels.log_density(places.points[held]) for kernels in path])
+            scores += logs @ places.weights[held]
+            judged += places.weights[held].sum()
+        if not judged:
+            raise DataError(
+                f"{places.n} distinct points are too few to cross-validate the number of steps. "
+                "Add points, or give n_iter as a number."
+            )
+        return scores / judged
+
+    return sample.stage(("held-out scores", method, seed), compute)
+
+
+def best_steps(sample: Sample, method: str, seed: int) -> int:
+    return int(np.argmax(held_out_scores(sample, method, seed)))
+
+
+def as_group(kernels: Kernels, sample: Sample, rows: Ints) -> Group:
+    """For some rows of the sample. Kernels that differ must have been learnt on all of it."""
+    shared = np.all(kernels.variances == 1)
+    own = None if shared else np.sqrt(kernels.variances[sample.place_of_row[rows]])
+    shapes = Shapes(kernels.covariance, as_scales(own, len(rows), sample.dimension))
+    return Group(GAUSSIAN, sample.points[rows], sample.weights[rows], shapes, rows)
+
+
+class LikelihoodKDE(BaseKDE):
+    """Gaussian kernels whose covariances climb the leave-one-out likelihood, step by step.
+
+    A step takes time in proportion to n², and memory in proportion to n.
+
+    Parameters
+    ----------
+    method : str
+        `spherical`, `global` and `full` learn one round, diagonal or full covariance for all
+        points. `mle` and `mll` learn a diagonal one for each. Except with `full`, no kernel is
+        narrower than the gap to the nearest distinct value on each axis.
+    n_iter : int or "cv"
+        The number of steps. "cv" chooses from 0 to 10 by ten-fold cross-validation, on at most
+        3,000 of the points.
+    random_state : int, optional
+        Of the folds.
+    bounds : a (low, high) pair per axis, optional
+
+    Attributes
+    ----------
+    n_iter_ : int
+    density_ : Density
+    """
+
+    def __init__(
+        self,
+        method: str = "global",
+        n_iter: int | Literal["cv"] = "cv",
+        random_state: Seed = None,
+        *,
+        bounds: Limits = None,
+    ) -> None:
+        self.method = method
+        self.n_iter = n_iter
+        self.random_state = random_state
+        self.bounds = bounds
+
+    def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
+        one_of(METHODS, self.method, "method")
+        if self.n_iter == "cv":
+            self.n_iter_ = best_steps(sample, self.method, fixed_seed(self.random_state))
+        else:
+            self.n_iter_ = whole_number(self.n_iter, 'n_iter, unless it is "cv",', 0)
+        kernels = learn(sample, self.method, self.n_iter_)
+        group = as_group(kernels, sample, np.arange(sample.n))
+        return Density._of_groups(sample.points, [group], bounds)
+
+    def _for_part(self, part: Sample) -> "LikelihoodKDE":
+        return clone(self).set_params(n_iter=self.n_iter_)

@@ -1,0 +1,148 @@
+"""Normal mixtures: given, or fitted by EM with their size chosen by BIC."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+from sklearn.base import clone
+from sklearn.mixture import GaussianMixture
+
+from kde_engine.arrays import Floats, random_source
+from kde_engine.compute.threads import at_progress
+from kde_engine.density.shapes import as_covariance, root_and_inverse
+from kde_engine.exceptions import DataError
+from kde_engine.sample import Sample
+from kde_engine.validation import as_floats, as_weights
+
+# The size is chosen on a few points, and that mixture is then refined on more.
+_CHOOSING_POINTS, _EM_POINTS = 3000, 20_000
+_MOST_COMPONENTS = 16
+_TOLERANCE = 3e-4  # of the mean log-likelihood, from one round of EM to the next
+_PATIENCE = 4  # larger mixtures that may fail to improve before the search ends
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    weights: Floats  # (m,)
+    means: Floats  # (m, d)
+    covariances: Floats  # (m, d, d)
+
+    @cached_property
+    def roots(self) -> list[tuple[Floats, Floats]]:
+        return [root_and_inverse(covariance) for covariance in self.covariances]
+
+    def log_terms(self, points: Floats) -> Floats:
+        """The log of each weighted component (n, m) at the points."""
+        logs = [
+            np.linalg.slogdet(inverse)[1] - np.square((points - mean) @ inverse.T).sum(axis=1) / 2
+            for mean, (_, inverse) in zip(self.means, self.roots, strict=True)
+        ]
+        constant = points.shape[1] / 2 * math.log(2 * math.pi)
+        return np.column_stack(logs) + np.log(self.weights) - constant
+
+    def pdf(self, points: Floats) -> Floats:
+        return np.exp(logsumexp(self.log_terms(points), axis=1))
+
+    def posteriors(self, points: Floats) -> Floats:
+        return softmax(self.log_terms(points), axis=1)
+
+
+def _full_covariances(model: GaussianMixture) -> Floats:
+    (m, d), given = model.means_.shape, model.covariances_
+    if model.covariance_type in ("full", "tied"):
+        return np.broadcast_to(given, (m, d, d))
+    return given.reshape(m, -1, 1) * np.eye(d)
+
+
+def as_mixture(given: Any, sample: Sample) -> Mixture:
+    """From (weights, means, covariances), or a `GaussianMixture`, which is fitted if need be."""
+    if isinstance(given, Mixture):
+        given = given.weights, given.means, given.covariances
+    if hasattr(given, "covariance_type"):
+        model = given
+        if not hasattr(model, "means_"):
+            model = clone(model).fit(_unweighted(sample, _EM_POINTS, 0)[0])
+        given = model.weights_, model.means_, _full_covariances(model)
+    if not isinstance(given, tuple | list) or len(given) != 3:
+        raise ValueError("mixture must be a GaussianMixture, or (weights, means, covariances).")
+    weights, means, covariances = (as_floats(part, "mixture's parameters") for part in given)
+    m, d = weights.size, sample.dimension
+    if means.size != m * d or covariances.size != m * d * d:
+        raise DataError(
+            f"A mixture of {m} component(s) in {d}D needs means of shape {(m, d)} and covariances "
+            f"of shape {(m, d, d)}."
+        )
+    shares = as_weights(weights.ravel(), m)
+    checked = np.array([as_covariance(c, d) for c in covariances.reshape(m, d, d)])
+    return Mixture(shares[shares > 0], means.reshape(m, d)[shares > 0], checked[shares > 0])
+
+
+def _unweighted(sample: Sample, size: int, seed: int) -> tuple[Floats, float]:
+    """Points that stand for the sample, as EM takes no weights, and how many they are worth."""
+    thinned = sample.thinned(size, seed)
+    if np.ptp(thinned.weights) == 0:
+        return thinned.points, thinned.n
+    count = min(size, max(4 * thinned.n, 1000))
+    rows = np.searchsorted(np.cumsum(thinned.weights), (np.arange(count) + 0.5) / count)
+    return thinned.points[rows], thinned.effective_size
+
+
+def fit_mixture(sample: Sample, n_components: int | None, seed: int) -> Mixture:
+    return sample.stage(("mixture", n_components, seed), lambda: _fit(sample, n_components, seed))
+
+
+def _em(points: Floats, size: int, seed: int) -> GaussianMixture:
+    with at_progress(size / (_MOST_COMPONENTS + 1)):
+        return GaussianMixture(size, tol=_TOLERANCE, max_iter=1000, random_state=seed).fit(points)
+
+
+def _best_by_bic(points: Floats, worth: float, distinct: int, seed: int) -> GaussianMixture:
+    d = points.shape[1]
+    smallest = 2 * (d + 1)  # fewer points that happen to lie close would make a spike
+
+    def bic(model: GaussianMixture) -> float:
+        if model.n_components > 1 and model.weights_.min() * worth < smallest:
+            return math.inf
+        parameters = model.n_components * (d + 1) * (d + 2) / 2 - 1
+        return parameters * math.log(worth) - 2 * worth * model.score(points)
+
+    best = _em(points, 1, seed)
+    lowest = bic(best)
+    for size in range(2, min(min(distinct, int(worth)) // smallest, _MOST_COMPONENTS) + 1):
+        if size > best.n_components + _PATIENCE:
+            break
+        if (value := bic(model := _em(points, size, seed))) < lowest:
+            best, lowest = model, value
+    return best
+
+
+def _fit(sample: Sample, n_components: int | None, seed: int) -> Mixture:
+    bulk = sample.bulk
+    std, centre, distinct = bulk.std, np.median(bulk.counted[0], axis=0), len(bulk.distinct[0])
+    if n_components and n_components > distinct:
+        raise DataError(
+            f"{n_components} components cannot be fitted to {distinct} distinct points. "
+            "Ask for fewer."
+        )
+
+    def standardised(size: int) -> tuple[Floats, float]:
+        points, worth = _unweighted(bulk, size, seed)
+        # Undoing the rounding keeps components from collapsing onto tied values.
+        jitter = random_source(seed).uniform(-0.5, 0.5, points.shape) * sample.rounding_steps
+        return (points - centre + jitter) / std, worth
+
+    points, worth = standardised(_CHOOSING_POINTS)
+    if n_components:
+        model = _em(points, n_components, seed)
+    else:
+        model = _best_by_bic(points, worth, distinct, seed)
+    if len(bulk.counted[0]) > _CHOOSING_POINTS:
+        model.set_params(warm_start=True)
+        model.lower_bound_ = -np.inf  # or the other points' likelihood would count as converged
+        model.fit(standardised(_EM_POINTS)[0])
+    order = np.argsort(model.means_[:, 0])
+    covariances = model.covariances_[order] * np.outer(std, std)
+    return Mixture(model.weights_[order], centre + model.means_[order] * std, covariances)

@@ -1,0 +1,45 @@
+"""`python -m tests.benchmarks.accuracy` runs the same comparisons on every set."""
+
+import numpy as np
+import pytest
+from sklearn.base import clone
+
+from kde_engine import AutoKDE, FixedKDE, KDEWarning, datasets
+from kde_engine.compute.threads import observed
+from kde_engine.diagnostics import integrated_squared_error, mean_squared_error
+
+
+def test_s4_is_three_times_better_than_ks_and_reports_progress():
+    data, reports = datasets.load("S4"), []
+    with observed(reports.append):
+        kde = AutoKDE(random_state=0).fit(data.points)
+    assert mean_squared_error(kde, data.truth, data.truth.sample(6000, random_state=1)) < 7e-10
+    assert len(set(reports)) > 4
+
+    names = {candidate.name for candidate in kde.ranking_}
+    assert names == {"fixed", "adaptive", "shape-adaptive", "filtered"}
+    winner = clone(kde.ranking_[0].estimator).fit(data.points)
+    np.testing.assert_array_equal(winner.pdf(data.points[:50]), kde.pdf(data.points[:50]))
+
+
+@pytest.mark.parametrize(
+    ("name", "ratio"), [("marron-wand-1", 1.15), ("log-normal", 1), ("banana", 1)]
+)
+def test_holds_its_own_against_the_plug_in(name, ratio):
+    errors = np.zeros(2)
+    for seed in range(4):
+        data = datasets.load(name, 2000, seed)
+        pair = AutoKDE(random_state=0), FixedKDE(bandwidth="plugin")
+        errors += [integrated_squared_error(kde.fit(data.points), data.truth) for kde in pair]
+    assert errors[0] < ratio * errors[1]
+
+
+def test_goes_by_likelihood_above_three_dimensions():
+    rng = np.random.default_rng(0)
+    points, fresh = rng.normal(size=(2, 400, 5)) @ (np.eye(5) + 2)
+    assert AutoKDE(0).fit(points).score(fresh) > FixedKDE().fit(points).score(fresh)
+
+
+def test_too_few_points_keep_a_fixed_estimator():
+    with pytest.warns(KDEWarning, match="too few"):
+        assert isinstance(AutoKDE().fit([1, 2, 4, 8]).best_estimator_, FixedKDE)
