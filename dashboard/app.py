@@ -7,6 +7,8 @@ from pathlib import Path
 
 import panel as pn
 import panel_material_ui as mui
+from bokeh.events import DocumentReady
+from bokeh.models import CustomJS
 from panel.util import edit_readonly
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
@@ -34,6 +36,12 @@ _PAGE_SX = {
     "& .logo": {"height": "30px !important"},
 }
 
+# Bokeh misses a plot's new height when a heading above it grows, and clips its axis.
+_MEND_LAYOUT = """
+const stale = v => v.canvas_view && v.bbox.height && v.layout?.bbox.height != v.bbox.height
+setInterval(() => Bokeh.index.query_one(stale)?.compute_layout(), 700)
+"""
+
 
 def _is_worth_logging(record: logging.LogRecord) -> bool:
     """Panel lets a visitor who leaves in the middle of an update end in a traceback."""
@@ -53,6 +61,7 @@ def create_app() -> mui.Page:
     if document is None:
         raise RuntimeError("Serve the app, with `kernelscope` or `panel serve dashboard`.")
     _prepare_process()
+    document.js_on_event(DocumentReady, CustomJS(code=_MEND_LAYOUT))
     settings = Settings(dark=pn.config.theme == "dark")
     wanted = (pn.state.session_args.get("page") or [b""])[0].decode(errors="replace")
     if wanted in settings.param.page.objects:

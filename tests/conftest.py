@@ -1,5 +1,6 @@
 import os
 
+import pytest
 import sklearn.cluster  # noqa: F401  (loads the libraries whose threads are limited below)
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
@@ -12,3 +13,11 @@ threadpool_limits(1)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes all the browser tests, so that they share a server."""
+    for item in items:
+        if "browser" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("browser"))

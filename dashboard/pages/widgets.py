@@ -27,8 +27,16 @@ _SELECT_SX = {"fontSize": 13, "& .MuiSelect-select": {"paddingBlock": "6px"}}
 _BUTTONS_SX = {
     "& .MuiToggleButton-root": {"textTransform": "none", "padding": "3px 9px", "fontSize": 13}
 }
-_CHECKBOX_SX = {"padding": "0 3px", "& + .MuiFormControlLabel-label": {"fontSize": 12.5}}
-_INPUT_SX = {"& .MuiInputBase-root": {"fontSize": 13}, "& input": {"padding": "6px 8px"}}
+_CHECKBOX_SX = {
+    "padding": "0 3px",
+    "& svg": {"fontSize": 17},
+    "& + .MuiFormControlLabel-label": {"fontSize": 12.5},
+}
+_INPUT_SX = {
+    "& .MuiInputBase-root": {"fontSize": 13},
+    "& input": {"padding": "6px 8px"},
+    "& label[data-shrink=false]": {"fontSize": 13, "top": -3},
+}
 
 
 def html(text: str = "", kind: str = "", **options: Any) -> pn.pane.HTML:
@@ -96,7 +104,7 @@ class Control(pn.viewable.Viewer):
 
     def add_switch(self, parameter: Any, label: str) -> Any:
         """A checkbox at the end of the widget's label."""
-        corner = {"position": "absolute", "top": "0", "right": "-12px"}
+        corner = {"position": "absolute", "top": "-5px", "right": "-8px"}
         switch = checkbox(parameter, label=label, styles=corner)
         self.layout.append(switch)
         return switch

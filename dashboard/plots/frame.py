@@ -1,5 +1,6 @@
 """A zoomable figure that knows which part of the plane it shows, and on how many pixels."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from bokeh.events import DoubleTap, Tap
 from bokeh.models import PanTool, Range1d, WheelZoomTool
+from cachetools import LRUCache
 
 from dashboard.plots.style import Inked, label_axis, new_figure
 from kde_engine.arrays import Floats
@@ -16,6 +18,8 @@ _COMPARABLE_SPANS = 4.0
 
 # Of the home view. Further in or out there is nothing to see, and rounding takes over.
 _ZOOM_LIMITS = (1e-4, 50.0)
+
+_ECHO_SECONDS = 1.5
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,7 @@ class Frame(Inked):
         self._home: Floats | None = None
         self._fitted: Floats = np.zeros((0, 2))
         self._same_scale = False
+        self._resizes: LRUCache[Any, float] = LRUCache(8)
         for axis_range in self._ranges:
             axis_range.on_change("start", self._moved)
             axis_range.on_change("end", self._moved)
@@ -159,6 +164,11 @@ class Frame(Inked):
             return
         before = self.viewport
         width, height = (new, before.height) if attr == "inner_width" else (before.width, new)
+        # A new range can change the ticks' labels, and so the size, and so the range, for ever.
+        change = before.width, before.height, width, height
+        if time.monotonic() - self._resizes.get(change, -np.inf) < _ECHO_SECONDS:
+            return
+        self._resizes[change] = time.monotonic()
         self.viewport = Viewport(before.x, before.y, width, height)
         if self._same_scale:
             # A zoomed view keeps its centre and its scale.

@@ -122,9 +122,9 @@ class PlanePlot(Frame):
 class MapPlot(Frame):
     """A small map of a field or, where that is known only at the points, of a scatter."""
 
-    def __init__(self, name: str, signed: bool = False, bar: bool = True) -> None:
-        super().__init__(f"{name}_map", ticks=3)
-        self.figure.update(min_border_right=52 if bar else 8)
+    def __init__(self, name: str, signed: bool = False, bar: bool = True, ticks: int = 4) -> None:
+        super().__init__(f"{name}_map", ticks=ticks)
+        self.figure.update(min_border_left=46, min_border_right=52 if bar else 8)
         self.figure.grid.visible = False
         self.field = FieldImage(self.figure, f"{name}_field", signed=signed, bar=bar)
         self.scatter = Scatter(self.figure, f"{name}_points", colour_bar=bar)

@@ -128,8 +128,10 @@ class Scatter:
             self._bar.title = colouring.title or None
 
 
-def blend(shares: Floats, colours: list[str], extent: Floats) -> dict[str, list[Any]]:
+def blend(
+    shares: Floats, colours: list[str], opacity: Floats, extent: Floats
+) -> dict[str, list[Any]]:
     """The image of shares (x, y, colours) that sum to one, each in its colour."""
     mixed = np.rint(shares @ as_rgb(colours)).transpose(1, 0, 2)
-    canvas = np.dstack([mixed, np.full(mixed.shape[:2], 170)]).astype(np.uint8, order="C")
+    canvas = np.dstack([mixed, np.rint(255 * opacity.T)]).astype(np.uint8, order="C")
     return image_data(canvas.view(np.uint32)[..., 0], extent)

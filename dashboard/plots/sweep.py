@@ -11,8 +11,8 @@ from dashboard.plots.style import ESTIMATE, EXTRA, HIGHLIGHT, NEUTRAL, new_figur
 from dashboard.plots.ticks import log_ticks, round_ticks
 from kde_engine.arrays import Floats
 
-# Shares of the plot.
-_MARK_WIDTH, _MARK_HEIGHT = 0.085, 0.1
+_MARK_PIXELS = 16  # wide
+_MARK_HEIGHT = 0.1  # of the plot
 
 
 def error_range(errors: Floats, current: float, log: bool) -> tuple[float, float]:
@@ -52,6 +52,8 @@ class SweepPlot:
             "x", "y", source={"x": [], "y": []}, color=HIGHLIGHT, size=10, name=f"{name}_current"
         ).data_source
         self._landings = self._add_landings(name)
+        self._width = 180
+        plot.on_change("inner_width", lambda attr, old, new: setattr(self, "_width", new or 180))
         self._finished: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
 
     def _add_landings(self, name: str) -> Any:
@@ -82,9 +84,9 @@ class SweepPlot:
         span = np.log(self.figure.x_range.end / self.figure.x_range.start)
         heights = []
         for x, _, _ in places:
-            share = np.log(x) / span
-            row = next((i for i, last in enumerate(rows) if share - last > _MARK_WIDTH), len(rows))
-            rows[row : row + 1] = [share]
+            pixel = np.log(x) / span * self._width
+            row = next((i for i, last in enumerate(rows) if pixel - last > _MARK_PIXELS), len(rows))
+            rows[row : row + 1] = [pixel]
             heights.append(1 - _MARK_HEIGHT * (row + 1))
         columns = ([place[i] for place in places] for i in range(3))
         self._landings.data = dict(zip(("x", "mark", "title"), columns, strict=True), y=heights)

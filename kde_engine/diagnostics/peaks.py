@@ -10,16 +10,17 @@ from kde_engine.validation import fraction
 
 _MAX_STARTS = 4000
 _MAX_ROUNDS = 200
-_PRECISION = 1e-5  # bandwidths
-_PATH = np.linspace(0, 1, 26)[1:-1, None]
+_MAX_CLIMBERS = 300
+_ROUGH, _FINE = 0.03, 1e-5  # the last step, in bandwidths
+_PATH = np.linspace(0, 1, 18)[1:-1, None]
 
 
-def _climb(density: Density, places: Floats, frames: Floats) -> Floats:
+def _climb(density: Density, places: Floats, frames: Floats, precision: float) -> Floats:
     """A pattern search from each place, in its own kernel's frame. It needs no gradient."""
     rng, (m, d) = random_source(0), places.shape
     places, heights, steps = places.copy(), density.pdf(places), np.full(m, 0.25)
     for _ in range(_MAX_ROUNDS):
-        moving = np.flatnonzero(steps > _PRECISION)
+        moving = np.flatnonzero(steps > precision)
         if not len(moving):
             break
         turn = np.linalg.qr(rng.standard_normal((d, d)))[0]  # or a slanted ridge would stall it
@@ -47,21 +48,23 @@ def modes(estimate: Estimate, prominence: float = 0.02) -> Floats:
     places, frames = density.centres[starts], density._matrices(starts)
     heights, unit = density.pdf(places), np.median(density._axis_stds[starts], axis=0)
 
-    # Only the highest of the starts within about a bandwidth on each axis needs to climb.
+    # Only the highest of the starts within about two bandwidths on each axis needs to climb.
     scaled = (places - places[0]) / unit
     gaps, near = KDTree(scaled).query(scaled, range(1, min(len(starts), 12) + 1))
-    rivals = np.where(gaps < np.sqrt(density.dimension), heights[near], -np.inf).max(axis=1)
-    hopeful = (heights >= rivals) & (heights > share / 2 * heights.max())
-    places = _climb(density, places[hopeful], frames[hopeful])
+    rivals = np.where(gaps < 2 * np.sqrt(density.dimension), heights[near], -np.inf).max(axis=1)
+    hopeful = np.flatnonzero((heights >= rivals) & (heights > share / 2 * heights.max()))
+    hopeful = hopeful[np.argsort(-heights[hopeful])[:_MAX_CLIMBERS]]
+    places, frames = _climb(density, places[hopeful], frames[hopeful], _ROUGH), frames[hopeful]
     heights = density.pdf(places)
 
     dip = max(share, 1e-9) * heights.max()
     order = np.argsort(-heights, kind="stable")
     places, heights, kept = places[order], heights[order], [0]
     for i in range(1, np.count_nonzero(heights > dip)):
-        higher = places[np.argsort(np.linalg.norm((places[:i] - places[i]) / unit, axis=1))[:6]]
+        higher = places[np.argsort(np.linalg.norm((places[:i] - places[i]) / unit, axis=1))[:4]]
         paths = places[i] + (higher - places[i])[:, None] * _PATH
         lowest = density.pdf(paths.reshape(-1, density.dimension)).reshape(len(higher), -1).min(1)
         if lowest.max() < heights[i] - dip:
             kept.append(i)
-    return places[kept]
+    places = _climb(density, places[kept], frames[order][kept], _FINE)
+    return places[np.argsort(-density.pdf(places))]

@@ -10,7 +10,9 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-TIMEOUT = 120  # seconds; generous, since the first run compiles
+TIMEOUT = int(
+    os.environ.get("BROWSER_TIMEOUT", 120)
+)  # seconds; generous, since the first run compiles
 
 
 def free_port():
@@ -93,6 +95,17 @@ class Visitor:
         self.control(control).get_by_role("combobox").click()
         self.page.locator(".MuiMenuItem-root").get_by_text(label, exact=True).click()
         self.page.locator(".MuiMenuItem-root").first.wait_for(state="hidden")
+
+    def type(self, control, text):
+        field = self.control(control).locator("input, textarea").first
+        field.fill(text)
+        field.press("Tab")
+
+    def tick(self, control):
+        self.control(control).get_by_role("checkbox").click()
+
+    def unfold(self, control):
+        self.control(control).get_by_role("button").first.click()
 
     def step(self, control, steps):
         """Move a slider with the keyboard."""

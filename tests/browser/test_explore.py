@@ -9,24 +9,15 @@ import pytest
 
 from dashboard.plots.text import number
 from kde_engine import AdaptiveKDE, FixedKDE, ShapeAdaptiveKDE, datasets, select_bandwidth
-from kde_engine.density.grid import lattice
 from kde_engine.diagnostics import integrated_squared_error, mean_squared_error
 
 from .driver import Visitor, eventually, free_port, serving
+from .expect import expect_image, expect_points, expect_text, painted
 
 
 def sambe(data, bandwidth_steps=0, k=None):
     h = select_bandwidth(data.points, "ferdosi").std[0] * 2 ** (bandwidth_steps / 16)
     return ShapeAdaptiveKDE(bandwidth=h, n_neighbors=k).fit(data.points)
-
-
-def expect_text(visitor, selector, *parts):
-    def check():
-        text = visitor.text(selector)
-        for part in parts:
-            assert part in text
-
-    eventually(check)
 
 
 def expect_figures(visitor, kde, data):
@@ -46,34 +37,6 @@ def expect_figures(visitor, kde, data):
             np.testing.assert_allclose(visitor.points(f"{plot}_current"), [[x, error]])
 
     eventually(marked)
-
-
-def expect_image(visitor, name, function):
-    """The image must hold `function` at the middles of its pixels."""
-
-    def check():
-        values, extent = visitor.image(name)
-        middles = [
-            low + (np.arange(count) + 0.5) * (high - low) / count
-            for (low, high), count in zip(extent, values.shape, strict=True)
-        ]
-        expected = function(lattice(middles))
-        np.testing.assert_allclose(values.ravel(), expected, atol=1e-4 * np.abs(expected).max())
-
-    eventually(check)
-
-
-def expect_points(visitor, name, expected):
-    def check():
-        drawn = visitor.points(name)
-        assert drawn.shape == expected.shape
-        np.testing.assert_allclose(np.sort(drawn, axis=0), np.sort(expected, axis=0))
-
-    eventually(check)
-
-
-def painted(visitor, name):
-    return np.count_nonzero(visitor.image(name)[0])
 
 
 def test_the_first_screen_is_complete_and_fits(visitor):
@@ -256,7 +219,7 @@ def test_real_data_and_a_setting_that_cannot_work(visitor):
     visitor.control("k").get_by_role("slider").press("End")
     expect_text(visitor, ".notice", "cannot work on 82 distinct points")
 
-    visitor.press("estimator", "Fixed")
+    visitor.choose("estimator", "Fixed")
     visitor.choose("kernel", "Gaussian")
     visitor.choose("rule", "Silverman")
     kde = FixedKDE().fit(datasets.load("galaxies").points)

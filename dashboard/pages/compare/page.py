@@ -79,7 +79,7 @@ class Compare:
         self._fitter = self._worker(self._fit, patience=0)
         self._painter = self._worker(self._paint, patience=0.6)
         self._repeater = self._worker(self._repeat, patience=0)
-        self.workers = [self._repeater, self._fitter, self._painter]
+        self.workers = [self._repeater, self._painter, self._fitter]
 
     def _worker(self, job: Callable[[Any], None], patience: float) -> Worker[Any]:
         def report(sentence: str) -> None:
@@ -205,7 +205,10 @@ class Compare:
             raise DataError(" ".join(notes))
         fitted, scores = _Fitted(request, data, entries, data.notes + notes), dict[int, Scores]()
         post("compared", partial(self._adopt, fitted, {}))
+        self._fitter.pause(0.5)
         for place, entry in enumerate(entries):
+            while self._painter.busy_for:  # it would slow the fits that are timed
+                self._fitter.pause(0.1)
             if entry.analysis:
                 self._fitter.announce(f"Scoring {LETTERS[place]}")
                 scores[place] = comparison.scores(entry.analysis)

@@ -51,7 +51,7 @@ class Panels:
 
     def _frame(self, place: int) -> Any:
         name = f"panel_{LETTERS[place]}"
-        frame = CurvesPlot(name) if self._flat else MapPlot(name, bar=False)
+        frame = CurvesPlot(name) if self._flat else MapPlot(name, bar=False, ticks=3)
         if place:
             frame.follow(self._lead)
         return frame

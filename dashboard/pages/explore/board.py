@@ -47,7 +47,8 @@ def grid_styles(shown: list[str], wide: bool) -> dict[str, str]:
         right = [["figures", "features"], settings, ["calibration", "map"], ["band"], ["band"]]
         cells = [_share(6, areas, shown) for areas in [*right, ["histogram", "mixture", "probe"]]]
         rows = [_row(("plane", 6), *row) for row in cells if row]
-        heights = f"auto repeat({len(rows) - 1}, minmax(140px, 1fr))"
+        first = "minmax(150px, 1fr)" if "features" in shown else "auto"
+        heights = f"{first} repeat({len(rows) - 1}, minmax(140px, 1fr))"
     else:
         left = [("box", 5), ("plane", 4)] if "box" in shown else _share(9, ["line", "plane"], shown)
         if "features" not in shown:

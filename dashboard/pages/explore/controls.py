@@ -22,7 +22,7 @@ class Controls(pn.viewable.Viewer):
         )
         choice = select(settings.param.estimator, label="Estimator")
         self._estimator = Control(
-            row(choice, self.tune_button), margin=(4, 0, 14, 0), **named("estimator")
+            row(choice, self.tune_button), margin=(8, 0, 14, 0), **named("estimator")
         )
         self.neighbours, self.steps = own.NeighbourSection(settings), own.StepsSection(settings)
         self._sections = [

@@ -130,7 +130,7 @@ class HistogramView(View):
             return
         values = analysis.anisotropy
         marked = most_anisotropic(values, percentile)
-        key = [key_entry("area", HIGHLIGHT, f"top {100 - percentile}%")] * bool(marked.any())
+        key = [key_entry("area", HIGHLIGHT, f"top {100 * marked.mean():.2g}%")] * bool(marked.any())
         self.update_heading("Anisotropy", [*key, f"mean {number(values.mean())}"])
         self.layer(
             "bars",

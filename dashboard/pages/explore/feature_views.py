@@ -18,7 +18,7 @@ from kde_engine import Grid, diagnostics
 from kde_engine.arrays import Floats
 
 _LISTED_MODES = 6
-_BAND_NODES = 2500
+_BAND_NODES = 8000
 
 
 def _summary(scene: Scene) -> str:
@@ -139,8 +139,12 @@ class BandView(MapView):
 
         def half_widths() -> Grid:
             spacing = float(np.sqrt(view.width * view.height / _BAND_NODES))
-            lower, upper = features.band(scene.analysis, scene.places(view.axes(spacing)))
-            return Grid(view.axes(spacing), ((upper - lower) / 2).reshape(view.nodes(spacing)))
+            grid = scene.section_grid(view.extent, view.nodes(spacing))
+            reached = np.abs(grid.values) > 1e-4 * grid.values.max()
+            lower, upper = features.band(scene.analysis, scene.places(grid.axes)[reached.ravel()])
+            widths = np.zeros(reached.shape)
+            widths[reached] = (upper - lower) / 2
+            return Grid(grid.axes, widths)
 
         inputs = scene.analysis.recipe, scene.section, view
         self.layer("width", inputs, half_widths, self.frame.field.show)

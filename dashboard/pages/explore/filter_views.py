@@ -48,9 +48,12 @@ class FilterMapView(MapView):
             axes = view.axes(1)
             shares = filter_shares(scene.analysis, scene.places(axes))
             colours = series_colours(shares.shape[1])
-            return blend(shares.reshape(*view.nodes(1), -1), colours, pixel_extent(axes))
+            # Faint where there are no data to filter.
+            density = scene.section_grid(view.extent, view.nodes(1)).values.clip(0)
+            opacity = 0.13 + 0.87 * (density / (density.max() or 1)) ** 0.35
+            return blend(shares.reshape(*view.nodes(1), -1), colours, opacity, pixel_extent(axes))
 
-        inputs = scene.analysis.shape_recipe, scene.section, view
+        inputs = scene.analysis.recipe, scene.section, view
         self.layer("shares", inputs, image, lambda data: self.frame.scatter.show(data, None))
 
 

@@ -152,15 +152,18 @@ class Explore:
             return
         scene = Scene(self._analysis, self.settings.look())
         areas = areas_for(scene.analysis.method, scene.dimension, scene.look.diagnosing)
-        shown = self._arrange(areas, is_wide(scene.data.region))
-        for view in shown:
-            view.prepare(scene)
-        self._painter.request((scene, shown))
+        self._painter.request((scene, self._arrange(areas, scene)))
 
-    def _arrange(self, areas: list[str], wide: bool = False) -> list[View]:
-        if new := {area: self._build_view(area) for area in areas if area not in self._views}:
-            self._views |= new
+    def _arrange(self, areas: list[str], scene: Scene | None = None) -> list[View]:
+        new = {area: self._build_view(area) for area in areas if area not in self._views}
+        self._views |= new
+        # Before they join the page: a plot can miss a change that arrives with it.
+        if scene:
+            for area in areas:
+                self._views[area].prepare(scene)
+        if new:
             self.board.extend([view.card for view in new.values()])
+        wide = bool(scene and is_wide(scene.data.region))
         self.board.styles = {**self.board.styles, **grid_styles(areas, wide)}
         for area, view in self._views.items():
             view.card.layout.visible = area in areas

@@ -39,9 +39,11 @@ def by_component(data: Data) -> Colouring:
 
 
 def _categories(scene: Scene) -> tuple[Ints, tuple[str, ...]]:
-    if scene.look.colour_by == "component":
+    # The look can be ahead of the fit, which then has no clusters yet.
+    labels = getattr(scene.analysis.estimator, "labels_", None)
+    if scene.look.colour_by == "component" or labels is None:
         return scene.data.dataset.labels, scene.data.dataset.label_names
-    labels = scene.analysis.estimator.labels_  # an outlier's -1 picks the last name
+    # An outlier's -1 picks the last name.
     return labels, (*(f"Cluster {i + 1}" for i in range(labels.max() + 1)), "Outliers")
 
 

@@ -54,7 +54,7 @@ def _figures(scene: Scene) -> str:
     if figures.unreached:
         detail = f"mean; −∞ at {figures.unreached:,} isolated"
     cells.append(_figure("Leave-one-out log-likelihood", likelihood, detail))
-    return f'<div class="figures">{"".join(cells)}</div>'
+    return f'<div class="figure-list">{"".join(cells)}</div>'
 
 
 class FiguresView(View):
@@ -81,7 +81,7 @@ def _contributors(reading: Reading) -> str:
         blocks.append(f'<i style="flex:{reading.shares[_SHARE_BLOCKS:].sum():.4f};opacity:.3"></i>')
     return (
         f"<p>{count:,} {verb} {amount}{largest}.</p>"
-        f'<div class="shares" style="color:{PROBE}">{"".join(blocks)}</div>'
+        f'<div class="share-bar" style="color:{PROBE}">{"".join(blocks)}</div>'
     )
 
 

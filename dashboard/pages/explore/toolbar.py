@@ -8,6 +8,7 @@ import panel_material_ui as mui
 from dashboard.pages.widgets import Control, Picker, buttons, select, slider
 from dashboard.state.catalogue import usual_size
 from dashboard.state.settings import LINE_LAYERS, SCATTER_LAYERS, Settings
+from kde_engine.kernels import get_kernel
 
 
 def _titled(names: list[str]) -> dict[str, str]:
@@ -80,6 +81,8 @@ class Toolbar(pn.viewable.Viewer):
     def refresh(self) -> None:
         s, look = self._settings, self._settings.look()
         absent = set() if s.has_shapes else {"highlights"}
+        if get_kernel(s.method().kernel).signed:
+            absent.add("contours")
         if usual_size(s.dataset) is None:
             absent.add("truth")
         layers = [
