@@ -4,7 +4,9 @@ import timeit
 
 import numpy as np
 
-from kde_engine import FixedKDE, ShapeAdaptiveKDE, datasets, select_bandwidth
+from kde_engine import AdaptiveKDE, FixedKDE, ShapeAdaptiveKDE, datasets, select_bandwidth
+from kde_engine.bandwidth.plug_in import MAX_DIMENSION
+from kde_engine.sample import Sample
 
 
 def sambe(name):
@@ -27,7 +29,12 @@ def rule(name, d):
 def cases():
     yield from map(sambe, ("S1", "S4", "M1", "M3"))
     yield from map(grid, (1, 2, 3), (1024, 256, 64))
-    yield from (rule("lscv", d) for d in (1, 2, 3))
+    for name in ("sheather_jones", "isj", "plugin", "lscv", "mlcv"):
+        yield rule(name, MAX_DIMENSION.get(name, 3))
+    points = np.random.default_rng(0).normal(size=(1_000_000, 3))
+    for name in ("lscv", "mlcv"):
+        kde, title = AdaptiveKDE(bandwidth=name), f"`{name}` for MBE, a million points, 3D"
+        yield title, lambda kde=kde: kde._resolve_bandwidth(Sample(points))
 
 
 if __name__ == "__main__":
