@@ -54,6 +54,7 @@ def main(argv: Sequence[str] | None = None) -> None:
             port=options.port,
             websocket_origin=origins + options.allow_websocket_origin,
             show=options.show,
+            title="Kernelscope",
         )
     except OSError as error:
         parser.exit(

@@ -2,4 +2,4 @@
 
 from dashboard.app import create_app
 
-create_app().servable()
+create_app().servable(title="Kernelscope")

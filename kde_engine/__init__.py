@@ -5,6 +5,7 @@ Only the names in `__all__`, here and in `datasets` and `diagnostics`, are publi
 
 from kde_engine import datasets, diagnostics
 from kde_engine.bandwidth import Bandwidth, select_bandwidth
+from kde_engine.datasets.tables import Table, read_table
 from kde_engine.density import Density, Grid
 from kde_engine.estimators.adaptive import AdaptiveKDE
 from kde_engine.estimators.auto import AutoKDE
@@ -30,7 +31,9 @@ __all__ = [
     "KDEWarning",
     "LikelihoodKDE",
     "ShapeAdaptiveKDE",
+    "Table",
     "datasets",
     "diagnostics",
+    "read_table",
     "select_bandwidth",
 ]

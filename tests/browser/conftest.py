@@ -33,18 +33,23 @@ def server(browser, tmp_path_factory):
     """The address of `panel serve dashboard`, and its log."""
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
     command = [sys.executable, "-m", "panel", "serve", "dashboard", "--address", "127.0.0.1"]
-    with serving(command, port, ROOT, log):
-        yield f"http://localhost:{port}/dashboard", log
+    with serving(command, port, ROOT, log), log.open() as unread:
+        yield f"http://localhost:{port}/dashboard", unread
+
+
+@pytest.fixture(scope="class")
+def tab(browser, server):
+    """Loading the page is slow, so the tests of one class share it. Each also works alone."""
+    visitor = Visitor(browser, server[0])
+    yield visitor
+    visitor.page.close()
 
 
 @pytest.fixture
-def visitor(browser, server):
-    """A new visitor, who must meet no console error, outside request or server traceback."""
-    url, log = server
-    logged_before = len(log.read_text())
-    visitor = Visitor(browser, url)
-    yield visitor
-    complaints = list(visitor.complaints)
-    visitor.page.close()
+def visitor(tab, server):
+    """A visitor who must meet no console error, outside request or server traceback."""
+    yield tab
+    complaints, tab.complaints[:] = list(tab.complaints), []
+    logged = server[1].read()
     assert not complaints
-    assert "Traceback" not in log.read_text()[logged_before:]
+    assert "Traceback" not in logged

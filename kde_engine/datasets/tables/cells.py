@@ -1,0 +1,117 @@
+"""What a cell's text stands for: a missing value, a number or a date."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "−", ".", "?"]
+) | {"#div/0!", "#value!", "#ref!", "#num!", "#name?"}
+
+_GAPS = " '’\u00a0\u202f\u2009"  # that may group thousands under either decimal mark
+_UNITS = rf"[{_GAPS}]*(?:US\$|R\$|[%$€£¥₹₩₽]|EUR|USD|GBP|CHF)[{_GAPS}]*"
+# Patterns and their replacements, which leave a bare number. Accountants have two minus signs.
+_REWRITES = [(_UNITS, ""), ("−", "-"), (r"^\((.*)\)$", r"-\1"), (r"^([0-9].*)-$", r"-\1")]
+
+
+def _number_pattern(decimal: str) -> str:
+    mark, other = re.escape(decimal), "," if decimal == "." else "."
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{other}{_GAPS}][0-9]{{3}})+"
+    lakhs = r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if decimal == "." else ""
+    digits = rf"(?:(?:{grouped}{lakhs}|[0-9]+)(?:{mark}[0-9]*)?|{mark}[0-9]+)"
+    return rf"[+-]?(?:{digits}(?:[eE][+-]?[0-9]+)?|[iI]nf(?:inity)?)"
+
+
+_NUMBERS = {decimal: _number_pattern(decimal) for decimal in ".,"}
+
+_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?[AaPp][Mm])?"
+_TIME = rf"(?:(?:T|,? +){_CLOCK} ?(?:Z|UTC|[+-][0-9]{{2}}:?[0-9]{{2}})?)?"
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]*\.?"
+_YEAR_FIRST = rf"[0-9]{{4}}(?:[-/.][0-9]{{1,2}}[-/.][0-9]{{1,2}}{_TIME}|-[01][0-9])"
+_YEAR_LAST = rf"([0-9]{{1,2}})[-/.]([0-9]{{1,2}})[-/.]((?:[0-9]{{2}}){{1,2}})({_TIME})"
+_NAMED = rf"(?:[0-9]{{1,2}}[- ]{_MONTH}[- ,]+|{_MONTH} [0-9]{{1,2}},? )[0-9]{{2,4}}{_TIME}"
+_DATE = re.compile("|".join([_YEAR_FIRST, _YEAR_LAST, _NAMED, _CLOCK]))
+
+
+def _bare(cell: str) -> str:
+    bare = cell.strip()
+    for pattern, replacement in _REWRITES:
+        bare = re.sub(pattern, replacement, bare)
+    return bare
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in MISSING
+
+
+def decimal_marks(cell: str) -> str:
+    """Those of "." and "," under which the cell is a number."""
+    bare = _bare(cell)
+    return "".join(mark for mark, pattern in _NUMBERS.items() if re.fullmatch(pattern, bare))
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.fullmatch(cell.strip()))
+
+
+def is_value(cell: str) -> bool:
+    return bool(decimal_marks(cell)) or is_date(cell)
+
+
+def bare_numbers(cells: pd.Series) -> pd.Series:
+    """Without percent and currency signs."""
+    odd = cells.str.contains(r"[^0-9.,eE+-]|-$", na=False)
+    if not odd.any():
+        return cells
+    bare = cells[odd]
+    for pattern, replacement in _REWRITES:
+        bare = bare.str.replace(pattern, replacement, regex=True)
+    return cells.mask(odd, bare)
+
+
+def fitting(bare: pd.Series, decimal: str) -> pd.Series:
+    return bare.str.fullmatch(_NUMBERS[decimal], na=False)
+
+
+def to_numbers(bare: pd.Series, decimal: str) -> pd.Series:
+    """NaN where a cell is no number under this decimal mark."""
+    grouping = f"[{',' if decimal == '.' else '.'}{_GAPS}]"
+    digits = bare.where(fitting(bare, decimal)).str.replace(grouping, "", regex=True)
+    return digits.str.replace(",", ".").astype(np.float64)
+
+
+def day_orders(cells: Iterable[str]) -> set[bool]:
+    """The values of "day first" that no date rules out. Empty if the order plays no part."""
+    parts = [(int(m[1]), int(m[2])) for cell in cells if (m := re.fullmatch(_YEAR_LAST, cell))]
+    if all(first == second for first, second in parts):
+        return set()
+    days_first, days_second = (sum(part[i] > 12 for part in parts) for i in (0, 1))
+    return {days_first > days_second} if days_first != days_second else {True, False}
+
+
+def to_dates(cells: pd.Series, day_first: bool) -> pd.Series:
+    """NaT where a cell is no date. Times with a zone are in UTC, and bare ones on 1970-01-01."""
+
+    def year_first(cell: str) -> str | None:
+        if match := re.fullmatch(_YEAR_LAST, cell):
+            first, second, year, time = match.groups()
+            day, month = (first, second) if day_first else (second, first)
+            century = "" if len(year) == 4 else "19" if year >= "69" else "20"
+            # Or the parser would quietly swap them.
+            return f"{century}{year}-{month}-{day}{time}" if int(month) <= 12 else None
+        if re.fullmatch(_CLOCK, cell):
+            return f"1970-01-01 {cell}"
+        return cell if is_date(cell) else None
+
+    def parse(texts: pd.Series, form: str) -> pd.Series:
+        parsed = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
+        return parsed.dt.tz_localize(None).astype("datetime64[us]")
+
+    dates = parse(cells.where(cells.str.fullmatch(_YEAR_FIRST, na=False)), "ISO8601")
+    rest = cells[dates.isna() & cells.notna()]
+    if len(rest):  # each distinct text once, since this parser is slow
+        distinct = pd.Series(rest.unique(), index=rest.unique())
+        dates[rest.index] = rest.map(parse(distinct.map(year_first), "mixed"))
+    return dates

@@ -1,0 +1,55 @@
+"""From a text file's bytes to its characters."""
+
+import codecs
+import re
+
+import charset_normalizer
+
+from kde_engine.exceptions import DataError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
+
+
+def _guess(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:4096]
+    if head.count(0) > len(head) / 5:  # ASCII in UTF-16 is half zeros
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        # Western text has single accented letters, and other scripts have whole words of them.
+        words = re.findall(rb"[\x80-\xff]{3,}[^\r\n]*", content[:1_000_000])
+        match = charset_normalizer.from_bytes(b"\n".join(words[:200])).best() if words else None
+        return match.encoding if match else "cp1252"
+    return "utf-8"
+
+
+def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    """With every line ending as a newline."""
+    chosen = encoding or _guess(content)
+    try:
+        text = content.decode(chosen)
+    except LookupError:
+        raise DataError(f"There is no encoding {chosen!r}. Try utf-8 or cp1252.") from None
+    except UnicodeDecodeError as error:
+        raise DataError(
+            f"The file is not {chosen} text: byte {error.start:,} does not fit. "
+            "Save it as UTF-8, or name its encoding."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise DataError("The file is neither text nor a known format. Save the table as CSV.")
+    if chosen != "utf-8":
+        notes.append(f"The text is read as {chosen}.")
+    if re.search("[０-９]", text):
+        text = text.translate(_FULL_WIDTH)
+    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
