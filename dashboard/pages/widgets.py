@@ -127,11 +127,17 @@ class Picker(Control):
     ) -> None:
         super().__init__(widget, explanation, **options)
         self.widget = widget
-        self._showing = False
+        self._showing, self._label = False, widget.label
+        widget.param.watch(self._restore_label, "label")
         widget.param.watch(lambda event: None if self._showing else on_pick(event.new), "value")
 
+    def _restore_label(self, event: Any) -> None:
+        """After two quick changes, a busy browser can send the first one back."""
+        if event.new != self._label:
+            self.widget.label = self._label
+
     def update(self, **parameters: Any) -> None:
-        self._showing = True
+        self._showing, self._label = True, parameters.get("label", self._label)
         try:
             self.widget.param.update(**parameters)
         finally:

@@ -14,6 +14,8 @@ from kde_engine.arrays import Floats
 _MARK_PIXELS = 16  # wide
 _MARK_HEIGHT = 0.1  # of the plot
 
+Landing = tuple[float, str, str]  # where a rule lands, its mark and its title
+
 
 def error_range(errors: Floats, current: float, log: bool) -> tuple[float, float]:
     """A range for the minimum and the current value, which a blow-up must not flatten."""
@@ -78,8 +80,8 @@ class SweepPlot:
         plot.add_tools(HoverTool(renderers=[targets], tooltips="@title"))
         return stems.data_source
 
-    def show_landings(self, places: list[tuple[float, str, str]]) -> None:
-        """Each is a place, a mark and a title. Marks that would collide step down."""
+    def _show_landings(self, places: list[Landing]) -> None:
+        """Marks that would collide step down."""
         places, rows = sorted(places), list[float]()
         span = np.log(self.figure.x_range.end / self.figure.x_range.start)
         heights = []
@@ -107,6 +109,7 @@ class SweepPlot:
         reference: Floats,
         current: tuple[float | None, float],
         log: bool,
+        landings: list[Landing],
     ) -> None:
         """NaN is an error still to come. Until none is, the last full curve stays, faded.
 
@@ -125,10 +128,12 @@ class SweepPlot:
 
         if isinstance(self.figure.y_scale, LogScale) != log:
             self.figure.y_scale = LogScale() if log else LinearScale()
-        left, right = min(x[0], place or x[0]) / 1.2, max(x[-1], place or 0) * 1.2
+        places = [x[0], x[-1], place or x[0], *(landing[0] for landing in landings)]
+        left, right = min(places) / 1.2, max(places) * 1.2
         shown = np.concatenate([errors[known], reference[compared], previous[1], [error]])
         low, high = error_range(shown, error, log)
         self.figure.x_range.update(start=left, end=right)
         self.figure.y_range.update(start=low, end=high)
         self._tickers[0].ticks = log_ticks(left, right)
         self._tickers[1].ticks = log_ticks(low, high) if log else list(round_ticks(low, high))
+        self._show_landings(landings)

@@ -30,7 +30,7 @@ def _summary(scene: Scene) -> str:
     logged = " (of the density per decade)" * bool(scene.data.scale.axes)
     markup = f"<p><b>{count}</b>{logged}: {listed}</p>"
     if scene.dimension > 1:
-        why = "The CDF, quantiles, SiZer and Bayesian blocks need ordered values, so only 1D data."
+        why = "The CDF, quantiles, SiZer and Bayesian blocks need an order, which only 1D has."
         return f'{markup}<p class="hint">{why}</p>'
     if analysis.signed:
         return f'{markup}<p class="hint">An estimate that can be negative has no quantiles.</p>'

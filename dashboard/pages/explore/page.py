@@ -106,6 +106,9 @@ class Explore:
         self._toolbar.refresh()
         if self._tuning not in (None, self.settings.source()):
             self._stop_tuning()
+        if self.settings.diagnosing:  # the error curves are out of sight
+            self._sweeper.cancel()
+            self._swept = None
         if (recipe := self.settings.recipe()) != self._recipe:
             self._recipe, self._swept = recipe, None
             self._sweeper.cancel()

@@ -59,18 +59,16 @@ class SweepView(View):
         current = sweep.current, scene.analysis.error
         errors, reference = sweep.errors(), sweep.reference_errors()
         self.layer("data", scene.data.key, lambda: None, lambda _: self._plot.forget())
-        self.layer(
-            "curve",
-            (scene.analysis.recipe, errors.tobytes(), reference.tobytes()),
-            lambda: None,
-            lambda _: self._plot.show(sweep.x, errors, reference, current, scene.data.has_truth),
-        )
         rules = [
             (x, RULES[rule].mark, f"{RULES[rule].title}: {number(x)}")
             for rule, x in self.landings(scene.analysis).items()
         ]
+        known = scene.data.has_truth
         self.layer(
-            "rules", (tuple(rules), float(sweep.x[0])), lambda: rules, self._plot.show_landings
+            "curve",
+            (scene.analysis.recipe, errors.tobytes(), reference.tobytes(), len(rules)),
+            lambda: None,
+            lambda _: self._plot.show(sweep.x, errors, reference, current, known, rules),
         )
 
     def _clicked(self, x: float | None) -> None:
