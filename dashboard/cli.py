@@ -1,8 +1,11 @@
 """The `kernelscope` command."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from importlib.metadata import version
+
+_ESTIMATORS = "fixed", "breiman", "mbe", "sambe", "filtered", "likelihood", "hybrid", "auto"
 
 
 def _port(text: str) -> int:
@@ -13,7 +16,9 @@ def _port(text: str) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="kernelscope", description="Explore kernel density estimation in a browser."
+        prog="kernelscope",
+        description="Explore kernel density estimation in a browser.",
+        epilog="Without a browser: kernelscope estimate --help",
     )
     parser.add_argument("--version", action="version", version=version("kernelscope"))
     parser.add_argument(
@@ -36,11 +41,48 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    parser = _parser()
-    options = parser.parse_args(argv)
+def _estimate_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="kernelscope estimate",
+        description="Estimate the density of a table's columns, as CSV.",
+    )
+    add, switch = parser.add_argument, argparse.BooleanOptionalAction
+    add("file", metavar="FILE", help="a table, or - for standard input")
+    add(
+        "--columns",
+        nargs="+",
+        metavar="NAME",
+        help="default: all of numbers or dates, if at most 3",
+    )
+    add("--weights", metavar="NAME", help="a column of weights")
+    add("--estimator", choices=_ESTIMATORS, default="fixed", help="default: fixed")
+    add("--kernel", help="default: the estimator's own")
+    add("--bandwidth", nargs="+", metavar="H", help="a rule, a number, or a number for each column")
+    add("--standardise", action=switch, help="default: if the columns' spreads differ tenfold")
+    add(
+        "--grid", type=int, metavar="N", help="N nodes on each axis, in place of the table's points"
+    )
+    add("-o", "--output", metavar="OUT", help="default: standard output")
+    add = parser.add_argument_group("reading the file, where detection is not enough").add_argument
+    add("--sheet", metavar="NAME")
+    add("--header", action=switch)
+    add("--separator", choices=("comma", "semicolon", "tab", "bar", "space", "none"))
+    add("--decimal", choices=(".", ","), metavar="MARK")
+    add("--day-first", action=switch)
+    add("--encoding")
+    return parser
 
-    # Imported late, so that --help answers at once.
+
+def main(argv: Sequence[str] | None = None) -> None:
+    # The heavy imports come after parsing, so that --help answers at once.
+    words = sys.argv[1:] if argv is None else list(argv)
+    if words[:1] == ["estimate"]:
+        options = _estimate_parser().parse_args(words[1:])
+        from dashboard.estimate import estimate
+
+        sys.exit(estimate(options))
+    parser = _parser()
+    options = parser.parse_args(words)
     import panel as pn
 
     from dashboard.app import create_app

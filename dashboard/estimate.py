@@ -1,0 +1,147 @@
+"""`kernelscope estimate`: from a file to a CSV of densities, without a browser."""
+
+import argparse
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import kde_engine
+from dashboard.state import exports
+from dashboard.state.selection import Selection, axis_units, select, usable_columns
+from kde_engine import DataError, Table, read_table
+from kde_engine.arrays import Floats
+from kde_engine.compute.threads import observed
+from kde_engine.estimators.base import BaseKDE
+from kde_engine.exceptions import collect_warnings
+
+_CLASSES: dict[str, Callable[[], BaseKDE]] = {
+    "fixed": kde_engine.FixedKDE,
+    "breiman": kde_engine.BreimanKDE,
+    "mbe": kde_engine.AdaptiveKDE,
+    "sambe": kde_engine.ShapeAdaptiveKDE,
+    "filtered": kde_engine.FilteredKDE,
+    "likelihood": kde_engine.LikelihoodKDE,
+    "hybrid": kde_engine.HybridKDE,
+    "auto": kde_engine.AutoKDE,
+}
+_CHOICES = {
+    "decimal": "--decimal . or --decimal ,",
+    "day_first": "--day-first or --no-day-first",
+    "separator": "--separator comma or --separator none",
+}
+_SECONDS_BETWEEN_REPORTS = 2.0
+
+
+def _tell(sentence: str) -> None:
+    # A file's names could hold a terminal's control codes.
+    print("".join(c if c.isprintable() else " " for c in sentence), file=sys.stderr)
+
+
+def _reporter(activity: str) -> Callable[[float], None]:
+    last = time.monotonic()
+
+    def report(fraction: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
+            _tell(f"{activity}: {fraction:.0%}")
+            last = time.monotonic()
+
+    return report
+
+
+def _read(options: argparse.Namespace) -> Table:
+    names = "sheet", "header", "separator", "decimal", "day_first", "encoding"
+    source = sys.stdin.buffer if options.file == "-" else options.file
+    with collect_warnings():  # an ambiguous column is refused, if it is used
+        return read_table(source, **{name: getattr(options, name) for name in names})
+
+
+def _choose(table: Table, options: argparse.Namespace) -> Selection:
+    names = options.columns or [n for n in usable_columns(table.frame) if n != options.weights]
+    if not names:
+        raise DataError("No column holds numbers or dates. Check --separator and --decimal.")
+    if not options.columns and len(names) > 3:
+        raise DataError(f"Choose with --columns, from: {', '.join(map(repr, names[:20]))}.")
+    for name in [*names, options.weights]:
+        if option := table.ambiguous.get(name):
+            raise DataError(f"{name!r} can be read in two ways. Choose {_CHOICES[option]}")
+    return select(table.frame, names, options.weights)
+
+
+def _bandwidth(words: list[str] | None) -> str | Floats | None:
+    try:
+        return None if words is None else np.array(words, dtype=float).squeeze()
+    except ValueError:
+        return " ".join(words or ())
+
+
+def _estimator(options: argparse.Namespace, bandwidth: Any) -> BaseKDE:
+    estimator = _CLASSES[options.estimator]()
+    given = {"kernel": options.kernel, "bandwidth": bandwidth}
+    for name, value in given.items():
+        if value is not None and name not in estimator.get_params():
+            raise DataError(f"The {options.estimator} estimator takes no --{name}. Leave it out.")
+    # A fixed seed, so that the same command gives the same numbers.
+    wanted = {**given, "random_state": 0}.items()
+    return estimator.set_params(
+        **{n: v for n, v in wanted if v is not None and n in estimator.get_params()}
+    )
+
+
+def _run(options: argparse.Namespace) -> list[str]:
+    """Write the CSV, and return the notes."""
+    table = _read(options)
+    selection, bandwidth = _choose(table, options), _bandwidth(options.bandwidth)
+    numeric = isinstance(bandwidth, np.ndarray)
+    if numeric and options.standardise:
+        raise DataError(
+            "A numeric --bandwidth is in data units, so it cannot go with --standardise."
+        )
+    estimator = _estimator(options, bandwidth)
+    units = axis_units(selection, False if numeric else options.standardise)
+    with collect_warnings() as fallbacks, observed(_reporter("Fitting")):
+        density = estimator.fit(selection.points / units, sample_weight=selection.weights).density_
+    with observed(_reporter("Evaluating")):
+        if options.grid is None:
+            columns = exports.at_points(density, selection, units)
+        else:
+            columns = exports.on_grid(density, selection, units, options.grid)
+    if options.output is None:
+        exports.write_csv(columns, sys.stdout)
+    else:
+        with Path(options.output).open("w", encoding="utf-8", newline="") as stream:
+            exports.write_csv(columns, stream)
+
+    notes = [*table.notes, *selection.notes, *fallbacks]
+    if (units != 1).any():
+        notes.append("The axes were standardised for the fit, and anisotropy is measured there.")
+    if chosen := getattr(estimator, "bandwidth_", None):
+        notes += [chosen.note, f"Bandwidth: {', '.join(f'{h:.6g}' for h in chosen.std * units)}."]
+    if ranking := getattr(estimator, "ranking_", None):
+        notes.append(f"Best first: {', '.join(candidate.name for candidate in ranking)}.")
+    return [note for note in notes if note]
+
+
+def estimate(options: argparse.Namespace) -> int:
+    """The exit status."""
+    try:
+        output, file = options.output and Path(options.output), Path(options.file)
+        if output and output.exists() and file.exists() and output.samefile(file):
+            raise DataError("The output would overwrite the input. Name another file.")
+        notes = _run(options)
+    except BrokenPipeError:  # as with `| head`
+        sys.stdout = None
+        return 0
+    except OSError as error:
+        _tell(f"kernelscope: cannot write {options.output or 'the output'}: {error.strerror}.")
+        return 1
+    except ValueError as error:
+        _tell(f"kernelscope: {error}")
+        return 1
+    for note in notes:
+        _tell(note)
+    return 0
