@@ -126,7 +126,9 @@ class Visitor:
         return np.array(self.model(name, script), dtype=float)
 
     def points(self, name):
-        points = np.column_stack([self.column(name, "x"), self.column(name, "y")])
+        # In one call, or an update could arrive between the two columns.
+        script = "const d = (m.data_source ?? m).data; return [Array.from(d.x), Array.from(d.y)]"
+        points = np.array(self.model(name, script), dtype=float).T
         return points[np.isfinite(points[:, 0])]
 
     def image(self, name):
