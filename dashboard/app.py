@@ -2,8 +2,10 @@
 
 import logging
 import threading
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as mui
@@ -15,7 +17,8 @@ from tornado.websocket import WebSocketClosedError
 
 from dashboard.pages.shell import Shell
 from dashboard.plots.raster import warm_up
-from dashboard.state.settings import Settings
+from dashboard.state.links import Link
+from dashboard.state.upload import Upload
 
 _LOGO = Path(__file__).with_name("logo.svg")
 
@@ -56,17 +59,31 @@ def _prepare_process() -> None:
     threading.Thread(target=warm_up, daemon=True).start()
 
 
-def create_app() -> mui.Page:
+def _visitors_link() -> Link:
+    arguments = pn.state.session_args.items()
+    return Link.parse(urlencode([(name, value) for name, values in arguments for value in values]))
+
+
+def _visitors_copy(upload: Upload, link: Link) -> Upload:
+    """With results of its own, and read as the link says."""
+    if link.needs_table and (reading := link.reading()) != upload.reading:
+        try:
+            return Upload.read(upload.name, upload.content, reading).checked()
+        except ValueError as error:
+            link.problems.append(f"The file cannot be read as the link says. {error}")
+    return replace(upload)
+
+
+def create_app(upload: Upload | None = None) -> mui.Page:
+    """`upload` is a table that the server was started on."""
     document = pn.state.curdoc
     if document is None:
         raise RuntimeError("Serve the app, with `kernelscope` or `panel serve dashboard`.")
     _prepare_process()
     document.js_on_event(DocumentReady, CustomJS(code=_MEND_LAYOUT))
-    settings = Settings(dark=pn.config.theme == "dark")
-    wanted = (pn.state.session_args.get("page") or [b""])[0].decode(errors="replace")
-    if wanted in settings.param.page.objects:
-        settings.page = wanted
-    shell = Shell(document, settings)
+    link = _visitors_link()
+    shell = Shell(document, link, upload and _visitors_copy(upload, link))
+    settings = shell.settings
     pn.state.onload(shell.open)
     pn.state.on_session_destroyed(lambda context: shell.close())
     page = mui.Page(

@@ -5,6 +5,8 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from dashboard.terminal import printable
+
 _ESTIMATORS = "fixed", "breiman", "mbe", "sambe", "filtered", "likelihood", "hybrid", "auto"
 
 
@@ -19,6 +21,9 @@ def _parser() -> argparse.ArgumentParser:
         prog="kernelscope",
         description="Explore kernel density estimation in a browser.",
         epilog="Without a browser: kernelscope estimate --help",
+    )
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a table to open; every visitor sees it"
     )
     parser.add_argument("--version", action="version", version=version("kernelscope"))
     parser.add_argument(
@@ -86,12 +91,17 @@ def main(argv: Sequence[str] | None = None) -> None:
     import panel as pn
 
     from dashboard.app import create_app
+    from dashboard.state.upload import Upload
 
+    try:
+        upload = None if options.file is None else Upload.of_path(options.file).checked()
+    except ValueError as error:
+        parser.exit(1, f"kernelscope: {printable(str(error))}\n")
     hosts = ("localhost", "127.0.0.1", options.address)
     origins = [f"{host}:{options.port}" for host in hosts if ":" not in host]
     try:
         pn.serve(
-            {"/": create_app},
+            {"/": lambda: create_app(upload)},
             address=options.address,
             port=options.port,
             websocket_origin=origins + options.allow_websocket_origin,

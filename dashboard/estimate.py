@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 import kde_engine
-from dashboard.state import exports
+from dashboard.state.exports import Exporter, csv_pieces
 from dashboard.state.selection import Selection, axis_units, select, usable_columns
+from dashboard.terminal import tell
 from kde_engine import DataError, Table, read_table
 from kde_engine.arrays import Floats
 from kde_engine.compute.threads import observed
+from kde_engine.datasets import Scale
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.exceptions import collect_warnings
 
@@ -36,18 +38,13 @@ _CHOICES = {
 _SECONDS_BETWEEN_REPORTS = 2.0
 
 
-def _tell(sentence: str) -> None:
-    # A file's names could hold a terminal's control codes.
-    print("".join(c if c.isprintable() else " " for c in sentence), file=sys.stderr)
-
-
 def _reporter(activity: str) -> Callable[[float], None]:
     last = time.monotonic()
 
     def report(fraction: float) -> None:
         nonlocal last
         if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
-            _tell(f"{activity}: {fraction:.0%}")
+            tell(f"{activity}: {fraction:.0%}")
             last = time.monotonic()
 
     return report
@@ -102,25 +99,29 @@ def _run(options: argparse.Namespace) -> list[str]:
             "A numeric --bandwidth is in data units, so it cannot go with --standardise."
         )
     estimator = _estimator(options, bandwidth)
-    units = axis_units(selection, False if numeric else options.standardise)
+    scale = Scale(
+        units=axis_units(selection.points, selection.weights, not numeric and options.standardise)
+    )
     with collect_warnings() as fallbacks, observed(_reporter("Fitting")):
-        density = estimator.fit(selection.points / units, sample_weight=selection.weights).density_
+        estimator.fit(scale.forward(selection.points), sample_weight=selection.weights)
+    exporter = Exporter(estimator.density_, scale, selection.names, selection.dated)
     with observed(_reporter("Evaluating")):
         if options.grid is None:
-            columns = exports.at_points(density, selection, units)
+            columns = exporter.at_points()
         else:
-            columns = exports.on_grid(density, selection, units, options.grid)
+            columns = exporter.on_grid(estimator.grid(options.grid))
     if options.output is None:
-        exports.write_csv(columns, sys.stdout)
+        sys.stdout.writelines(csv_pieces(columns))
     else:
         with Path(options.output).open("w", encoding="utf-8", newline="") as stream:
-            exports.write_csv(columns, stream)
+            stream.writelines(csv_pieces(columns))
 
     notes = [*table.notes, *selection.notes, *fallbacks]
-    if (units != 1).any():
+    if scale.units:
         notes.append("The axes were standardised for the fit, and anisotropy is measured there.")
     if chosen := getattr(estimator, "bandwidth_", None):
-        notes += [chosen.note, f"Bandwidth: {', '.join(f'{h:.6g}' for h in chosen.std * units)}."]
+        widths = scale.back(chosen.std)
+        notes += [chosen.note, f"Bandwidth: {', '.join(f'{h:.6g}' for h in widths)}."]
     if ranking := getattr(estimator, "ranking_", None):
         notes.append(f"Best first: {', '.join(candidate.name for candidate in ranking)}.")
     return [note for note in notes if note]
@@ -137,11 +138,11 @@ def estimate(options: argparse.Namespace) -> int:
         sys.stdout = None
         return 0
     except OSError as error:
-        _tell(f"kernelscope: cannot write {options.output or 'the output'}: {error.strerror}.")
+        tell(f"kernelscope: cannot write {options.output or 'the output'}: {error.strerror}.")
         return 1
     except ValueError as error:
-        _tell(f"kernelscope: {error}")
+        tell(f"kernelscope: {error}")
         return 1
     for note in notes:
-        _tell(note)
+        tell(note)
     return 0

@@ -54,3 +54,7 @@ class Memo:
         """The result under `key` if it is ready, and None otherwise."""
         with self._changed:
             return self._results.get(key)
+
+    def clear(self) -> None:
+        with self._changed:
+            self._results.clear()

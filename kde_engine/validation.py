@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 
-from kde_engine.arrays import Floats
+from kde_engine.arrays import Floats, Ints
 from kde_engine.exceptions import DataError
 
 T = TypeVar("T")
@@ -118,3 +118,13 @@ def one_of(options: Mapping[str, T], name: object, what: str) -> T:
     if not isinstance(name, str) or name not in options:
         raise ValueError(f"There is no {what} {name!r}. Choose from: {', '.join(options)}.")
     return options[name]
+
+
+def as_rows(rows: ArrayLike | None, n: int) -> Ints:
+    """Row numbers of n points; all of them for None."""
+    if rows is None:
+        return np.arange(n)
+    numbers = np.ravel(rows)
+    if numbers.dtype.kind not in "iu" or ((numbers < 0) | (numbers >= n)).any():
+        raise ValueError(f"rows must be whole numbers from 0 to {n - 1}.")
+    return numbers.astype(np.int64)

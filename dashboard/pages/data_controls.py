@@ -10,6 +10,7 @@ from dashboard.pages.widgets import (
     Control,
     Disclosure,
     LadderSlider,
+    OptionalPicker,
     Picker,
     buttons,
     checkbox,
@@ -23,6 +24,8 @@ from dashboard.pages.widgets import (
 )
 from dashboard.state import catalogue
 from dashboard.state.settings import Settings
+
+_STANDARDISING = {"auto": None, "yes": True, "no": False}
 
 
 class _AxisControls:
@@ -63,12 +66,13 @@ class _AxisControls:
         s = self._settings
         self.layout.visible = self._axis < s.dimension
         if self.layout.visible:
-            self._name.object = escape(catalogue.axis_names(s.dataset)[self._axis])
+            self._name.object = escape(s.axis_names[self._axis])
             for picker, label, text in zip(
                 self._ends, ("From", "To"), s.bounds[self._axis], strict=True
             ):
                 picker.update(label=label, value=text)
-            self._log.update(value=self._axis in s.log_axes)
+            dated = bool(s.choice and s.choice.dated[self._axis])
+            self._log.update(value=self._axis in s.log_axes, disabled=dated)
 
 
 class DataControls(pn.viewable.Viewer):
@@ -87,9 +91,10 @@ class DataControls(pn.viewable.Viewer):
         )
         self._drawing = row(self._size, seed)
         self._axes: list[_AxisControls] = []
-        self._more = Disclosure("Bounds and log scales", self._build_axes, **named("axes"))
+        self._groups = column()
+        self._more = Disclosure("Bounds and scales", self._build_axes, **named("axes"))
         dimension = buttons(p.dimension, margin=(0, 0, 12, 0), **named("dimension"))
-        self._layout = column(dimension, self._dataset, self._drawing, self._more)
+        self._layout = column(dimension, self._dataset, self._groups, self._drawing, self._more)
         self.refresh()
 
     def __panel__(self) -> pn.Column:
@@ -97,20 +102,47 @@ class DataControls(pn.viewable.Viewer):
 
     def _build_axes(self) -> list[Any]:
         self._axes = [_AxisControls(self._settings, axis) for axis in range(3)]
+        self._standardise = Picker(
+            buttons(options={"Auto": "auto", "Standardised": "yes", "Raw": "no"}),
+            lambda word: self._settings.param.update(standardise=_STANDARDISING[word]),
+            "Auto standardises if the spreads differ tenfold.",
+            margin=(8, 0, 4, 0),
+            **named("standardise"),
+        )
         self.refresh()
         about = html("Mass beyond a bound is mirrored back inside.", "explanation")
-        return [*(axis.layout for axis in self._axes), about]
+        return [*(axis.layout for axis in self._axes), about, self._standardise]
 
     def refresh(self) -> None:
         s = self._settings
-        self._dataset.update(options=catalogue.DATASETS[s.dimension], value=s.dataset)
-        self._dataset.explain(catalogue.about_dataset(s.dataset))
+        self._dataset.update(options=s.offered_datasets(), value=s.dataset)
+        own = "Choose its columns on Your data."
+        self._dataset.explain(own if s.choice else catalogue.about_dataset(s.dataset))
+        self._show_groups()
         usual = catalogue.usual_size(s.dataset)
         self._drawing.visible = usual is not None
         if usual:
             size = s.size or usual
             self._size.offer(catalogue.sizes(usual), size, f"Size: {size:,}")
         in_use = ["bounded"] * any(map(any, s.source().bounds)) + ["log"] * bool(s.log_axes)
+        in_use += {None: [], True: ["standardised"], False: ["raw"]}[s.standardise]
         self._more.summarise(", ".join(in_use))
+        if self._axes:
+            self._standardise.layout.visible = s.dimension > 1
+            word = next(w for w, value in _STANDARDISING.items() if value is s.standardise)
+            self._standardise.update(value=word)
         for axis in self._axes:
             axis.refresh()
+
+    def _show_groups(self) -> None:
+        s = self._settings
+        self._groups.visible = bool(s.choice) and s.group is not None
+        if not s.choice or s.group is None:
+            return
+        if not self._groups.objects:
+            self._only = OptionalPicker(
+                "Estimate for", "All groups", s.setter("only_group"), "only-group"
+            )
+            self._only.explain("All of them, or one by itself.")
+            self._groups.append(self._only)
+        self._only.offer(dict(enumerate(s.choice.upload.groups(s.group)[1])), s.only_group)

@@ -14,12 +14,12 @@ class Notice:
         board.append(self.pane)
 
     def tell(self, sentences: Sequence[str]) -> None:
-        self._show(" ".join(sentences), "note", "status")
+        self._show(" ".join(sentences), "note", "status", fade=False)
 
-    def complain(self, sentence: str) -> None:
-        self._show(sentence, "problem", "alert")
+    def complain(self, sentence: str, fade: bool = True) -> None:
+        """Faded plots belong to the last setting that worked."""
+        self._show(sentence, "problem", "alert", fade)
 
-    def _show(self, text: str, kind: str, role: str) -> None:
-        # Faded plots belong to the last setting that worked.
-        self._board.styles = {**self._board.styles, "--shown": "0.4" if role == "alert" else "1"}
+    def _show(self, text: str, kind: str, role: str, fade: bool) -> None:
+        self._board.styles = {**self._board.styles, "--shown": "0.4" if fade else "1"}
         self.pane.object = f'<p class="{kind}" role="{role}">{escape(text)}</p>' if text else ""

@@ -2,9 +2,15 @@
 
 import threading
 from collections.abc import Callable, Hashable
+from functools import partial
+from typing import TypeVar
 
 from bokeh.document import Document
 from panel.io import hold
+
+from dashboard.state.worker import Worker
+
+T = TypeVar("T")
 
 
 class Screen:
@@ -26,7 +32,7 @@ class Screen:
 
     def close(self) -> None:
         with self._lock:
-            self._open = False
+            self._open, self._waiting = False, {}
 
     def post(self, key: Hashable, change: Callable[[], None]) -> None:
         self.post_all({key: change})
@@ -44,3 +50,12 @@ class Screen:
         with hold(self._document):
             for change in changes.values():
                 change()
+
+
+def page_worker(
+    screen: Screen, job: Callable[[T], None], complain: Callable[[str], None], patience: float = 0
+) -> Worker[T]:
+    """A worker whose problems reach the page, in turn with what else is posted under `complain`."""
+    return Worker(
+        job, lambda sentence: screen.post(complain, partial(complain, sentence)), patience
+    )

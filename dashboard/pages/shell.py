@@ -7,19 +7,26 @@ import panel as pn
 from bokeh.document import Document
 
 from dashboard.pages.compare.page import Compare
+from dashboard.pages.data.page import DataPage
 from dashboard.pages.data_controls import DataControls
 from dashboard.pages.explore.page import Explore
 from dashboard.pages.screen import Screen
+from dashboard.pages.share.bar import ShareBar
 from dashboard.pages.status import Status
 from dashboard.pages.widgets import button, buttons, column, named
+from dashboard.state.catalogue import OPENING_DATASET
 from dashboard.state.lineup import Lineup
+from dashboard.state.links import Link, write_link
+from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
+from dashboard.state.upload import Reading, Upload
 from dashboard.state.worker import Worker
 
 _TABS_SX = {
     "& .MuiToggleButton-root": {
         "textTransform": "none",
         "fontSize": 14,
+        "whiteSpace": "nowrap",
         "padding": "3px 16px",
         "border": 0,
         "borderRadius": "6px",
@@ -43,17 +50,21 @@ class Page(Protocol):
 
 
 class Shell:
-    def __init__(self, document: Document, settings: Settings) -> None:
-        self._settings, screen = settings, Screen(document)
-        self._screen, self._lineup = screen, Lineup()
+    def __init__(self, document: Document, link: Link, upload: Upload | None) -> None:
+        self.settings = settings = Settings(dark=link.values.get("theme") == "dark")
+        self._screen = screen = Screen(document)
+        self._lineup = Lineup()
+        self._share = ShareBar(screen, self._scene, align="center", margin=0, **named("share"))
+        self._open_link(link, upload)
         self._builders: dict[str, Callable[[], Page]] = {
             "explore": lambda: Explore(screen, settings),
             "compare": lambda: Compare(screen, settings, self._lineup),
+            "data": lambda: DataPage(screen, settings, self._reading, self._take),
         }
         self._pages: dict[str, Page] = {}
         self._shown = ""
         self._data_controls = DataControls(settings)
-        self._status = Status(document, lambda: self._pages[self._shown].workers)
+        self._status = Status(document, self._workers)
         self._pin = button(
             "Pin to Compare",
             self._pin_current,
@@ -61,7 +72,7 @@ class Shell:
             width=124,
             height=28,
             align="center",
-            margin=(0, 10, 0, 0),
+            margin=(0, 8, 0, 0),
         )
         tabs = buttons(
             settings.param.page,
@@ -71,7 +82,7 @@ class Shell:
             margin=(0, 24),
             **named("page"),
         )
-        self.header = [tabs, self._status.pane, self._pin]
+        self.header = [tabs, self._status.pane, self._pin, self._share]
         self.sidebar = column(self._data_controls, margin=(10, 14, 0, 14))
         self.main = column(sizing_mode="stretch_both")
 
@@ -86,24 +97,62 @@ class Shell:
         self._status.start()
 
     def close(self) -> None:
+        """Stop all work, and let go of what was computed from the visitor's table."""
         self._screen.close()
-        self._pages[self._shown].pause()
+        for worker in self._workers():
+            worker.cancel()
+        if upload := self.settings.upload:
+            upload.memo.clear()
+
+    def _workers(self) -> list[Worker[Any]]:
+        return [self._share.worker, *(w for page in self._pages.values() for w in page.workers)]
+
+    def _scene(self) -> Scene | None:
+        page = self._pages[self._shown]
+        return page.scene() if isinstance(page, Explore) else None
+
+    def _open_link(self, link: Link, upload: Upload | None) -> None:
+        """A link to a table waits for one to be opened, unless the server was started on one."""
+        self._waiting_link = link if link.needs_table and not upload else None
+        if upload:
+            self.settings.take(upload)
+            if not link.needs_table and "v" in link.values:
+                self.settings.param.update(dimension=Settings.dimension)
+                self.settings.dataset = OPENING_DATASET[Settings.dimension]
+        link.apply(self.settings, self._lineup)
+        if self._waiting_link:
+            link.problems.append(
+                "Links hold no data. Open the same file, and the link's settings will apply."
+            )
+        if self._waiting_link or (upload and "page" not in link.values):
+            self.settings.page = "data"
+        self._share.announce(link.problems)
+
+    def _reading(self) -> Reading:
+        return self._waiting_link.reading() if self._waiting_link else Reading()
+
+    def _take(self, upload: Upload) -> None:
+        self.settings.take(upload)
+        if link := self._waiting_link:
+            self._waiting_link, link.problems = None, []
+            link.apply(self.settings, self._lineup)
+            self._share.announce(link.problems)
 
     def _follow(self) -> None:
-        if (name := self._settings.page) != self._shown:
+        if (name := self.settings.page) != self._shown:
             self._switch_to(name)
         self._data_controls.refresh()
-        pinned = self._settings.method() in self._lineup.methods
+        pinned = self.settings.method() in self._lineup.methods
         self._pin.param.update(
             visible=name == "explore", label="Pinned ✓" if pinned else "Pin to Compare"
         )
         self._pages[name].follow()
+        if not self._waiting_link:
+            self._share.query = write_link(self.settings, self._lineup)
 
     def _switch_to(self, name: str) -> None:
         if self._shown:
             self._pages[self._shown].pause()
-            if pn.state.location:
-                pn.state.location.update_query(page=name)  # type: ignore[arg-type]
         if name not in self._pages:
             page = self._pages[name] = self._builders[name]()
             self.sidebar.append(page.controls)
@@ -115,5 +164,5 @@ class Shell:
             page.board.css_classes = ["board"] if other == name else ["board", "hidden"]
 
     def _pin_current(self) -> None:
-        if not self._lineup.add(self._settings.method()):
-            self._settings.page = "compare"  # where it says that there is no room
+        if not self._lineup.add(self.settings.method()):
+            self.settings.page = "compare"  # where it says that there is no room

@@ -2,8 +2,8 @@
 
 import panel as pn
 
+from dashboard.axes import as_label
 from dashboard.pages.widgets import Control, LadderSlider, buttons
-from dashboard.plots.text import number
 from dashboard.state.data import Data
 from dashboard.state.settings import Settings
 
@@ -37,5 +37,5 @@ class SliceControls(pn.viewable.Viewer):
         if self.layout.visible:
             axis, position = self._settings.slice_axis, self._settings.slice_position
             position = data.fullest_slice(axis) if position is None else position
-            label = f"{data.axis_titles[axis]} = {number(position)}"
+            label = f"{as_label(data.axes[axis].name)} = {data.coordinate_text(axis, position)}"
             self._position.offer(data.slice_positions(axis).tolist(), position, label)

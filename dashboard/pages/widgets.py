@@ -8,9 +8,15 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
+from dashboard.axes import as_label
 from dashboard.state.sweeps import nearest_index
 
-STYLESHEET = (files("dashboard.pages") / "style.css").read_text(encoding="utf-8")
+
+def page_file(name: str) -> str:
+    return (files("dashboard.pages") / name).read_text(encoding="utf-8")
+
+
+STYLESHEET = page_file("style.css")
 
 _SLIDER_SX = {
     "& .MuiFormLabel-root": {"fontSize": 13, "color": "text.primary", "whiteSpace": "nowrap"},
@@ -142,6 +148,27 @@ class Picker(Control):
             self.widget.param.update(**parameters)
         finally:
             self._showing = False
+
+
+class OptionalPicker(Picker):
+    """A choice among values with a visitor's names, and maybe none of them under `blank`."""
+
+    def __init__(self, label: str, blank: str, on_pick: Callable[[Any], object], name: str) -> None:
+        super().__init__(
+            select(label=label),
+            lambda i: on_pick(self._values[i]),
+            margin=(3, 0, 9, 0),
+            **named(name),
+        )
+        self._blank = {None: blank} if blank else {}
+        self._values: list[Any] = []
+
+    def offer(self, names: dict[Any, str], value: Any) -> None:
+        names = self._blank | names
+        self._values, options = list(names), dict[str, int]()
+        for position, label in enumerate(map(as_label, names.values())):
+            options[f"{label} ({position})" if label in options else label] = position
+        self.update(options=options, value=self._values.index(value) if value in names else 0)
 
 
 class LadderSlider(Picker):

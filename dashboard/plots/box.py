@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh.events import Pan, PanStart
 
+from dashboard.axes import Axis
 from dashboard.plots.frame import Frame, path_data, point_data
 from dashboard.plots.marks import FeatureLayer, OutlineLayer, ProbeLayer
 from dashboard.plots.projection import Projection
@@ -50,10 +51,10 @@ class BoxPlot(Frame):
         self.figure.on_event(PanStart, lambda event: start())
         self.figure.on_event(Pan, lambda event: move(event.delta_x, event.delta_y))
 
-    def show_box(self, projection: Projection, names: tuple[str, ...], plane: Floats) -> None:
+    def show_box(self, projection: Projection, axes: tuple[Axis, ...], plane: Floats) -> None:
         """`plane` holds the corners (4, 3) of the slice."""
         back, front = projection.edges()
         self._back.data_source.data = path_data(back)
         self._front.data_source.data = path_data(front)
-        self._ticks.data_source.data, self._names.data_source.data = projection.labels(names)
+        self._ticks.data_source.data, self._names.data_source.data = projection.labels(axes)
         self._slice.data_source.data = point_data(projection(plane))

@@ -10,13 +10,16 @@ from bokeh.events import DoubleTap, Tap
 from bokeh.models import PanTool, Range1d, WheelZoomTool
 from cachetools import LRUCache
 
-from dashboard.plots.style import Inked, label_axis, new_figure
+from dashboard.axes import Axis
+from dashboard.plots.style import Inked, new_figure
+from dashboard.plots.ticks import label_axis
 from kde_engine.arrays import Floats
 
 # Axes whose spans differ by less than this share one scale, so that round kernels look round.
 _COMPARABLE_SPANS = 4.0
 
-# Of the home view. Further in or out there is nothing to see, and rounding takes over.
+# Of the home view. Further in or out there is nothing to see and rounding takes over, so
+# nothing is redrawn. Bokeh's own limits would misplace a range that jumps to new data.
 _ZOOM_LIMITS = (1e-4, 50.0)
 
 _ECHO_SECONDS = 1.5
@@ -119,9 +122,10 @@ class Frame(Inked):
     def on_click(self, callback: Callable[[Floats], None]) -> None:
         self.figure.on_event(Tap, lambda event: callback(np.array([event.x, event.y])))
 
-    def label_axes(self, x: str | tuple[str, bool], y: str | tuple[str, bool]) -> None:
+    def label_axes(self, x: str | Axis, y: str | Axis) -> None:
         for axis, title in zip((self.figure.xaxis[0], self.figure.yaxis[0]), (x, y), strict=True):
             label_axis(axis, title, self._ticks)
+        self.figure.xgrid.ticker = self.figure.xaxis[0].ticker
 
     def curve(self, name: str, **style: Any) -> Any:
         """An empty line, for `path_data`."""
@@ -144,11 +148,7 @@ class Frame(Inked):
             return
         self._fitted = self._widened(self._home)
         shown = self._fitted if region is None else self._widened(region)
-        for axis_range, (start, end), (low, high) in zip(
-            self._ranges, shown, self._fitted, strict=True
-        ):
-            narrowest, widest = (share * (high - low) for share in _ZOOM_LIMITS)
-            axis_range.update(min_interval=narrowest, max_interval=widest)
+        for axis_range, (start, end) in zip(self._ranges, shown, strict=True):
             axis_range.update(start=start, end=end)
         self._read_ranges()  # the ranges' own callbacks wait while changes are batched
 
@@ -183,7 +183,9 @@ class Frame(Inked):
     def _read_ranges(self) -> None:
         x, y = ((r.start, r.end) for r in (self.figure.x_range, self.figure.y_range))
         # The two ends arrive one after the other, and may cross in between.
-        if x[0] < x[1] and y[0] < y[1]:
+        spans = [r.end - r.start for r in self._ranges]
+        zooms = np.divide(spans, np.ptp(self._fitted, axis=1)) if len(self._fitted) else np.ones(1)
+        if ((zooms > _ZOOM_LIMITS[0]) & (zooms < _ZOOM_LIMITS[1])).all():
             y = y if len(self._ranges) == 2 else (0, 1)
             self.viewport = Viewport(x, y, self.viewport.width, self.viewport.height)
             self.on_move()

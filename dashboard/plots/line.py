@@ -7,7 +7,7 @@ import numpy as np
 from bokeh.models import Range1d
 
 from dashboard.plots.frame import Frame, Viewport, path_data
-from dashboard.plots.marks import FeatureLayer
+from dashboard.plots.marks import FeatureLayer, GroupLayer
 from dashboard.plots.style import (
     DRAWS,
     ERROR_FADE,
@@ -72,6 +72,7 @@ class LinePlot(Frame):
             curve("line_truth", line_width=1.5, line_dash=[5, 3]), "line_color"
         )
         self._estimate = curve("line_estimate", line_color=ESTIMATE, line_width=3)
+        self.groups = GroupLayer(self, "line")
         self._rug = self.inked(rug("line_rug"), "line_color")
         self._draws = rug("line_draw_marks", y0=0.955, line_color=DRAWS)
         self.features = FeatureLayer(self, "line")
@@ -87,6 +88,9 @@ class LinePlot(Frame):
         dips = estimate is not None and estimate.min() < 0
         x, low = (x, estimate.clip(None, 0)) if estimate is not None and dips else (NOTHING,) * 2
         self._dips.data_source.data = {"x": x, "low": low, "high": 0 * low}
+
+    def colour_estimate(self, colour: str) -> None:
+        self._estimate.glyph.line_color = colour
 
     def show_mixture(self, x: Floats, y: Floats) -> None:
         self._mixture.data_source.data = {"x": x, "y": y}

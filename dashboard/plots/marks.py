@@ -79,3 +79,18 @@ class FeatureLayer:
 
     def show_modes(self, modes: Floats) -> None:
         self._modes.data_source.data = point_data(modes)
+
+
+class GroupLayer:
+    """Each group's own estimate, as lines in its colour."""
+
+    def __init__(self, frame: Frame, name: str) -> None:
+        source = dict.fromkeys(("x", "y", "colour"), ())
+        self._source = frame.figure.multi_line(
+            "x", "y", source=source, color="colour", line_width=2.2, name=f"{name}_groups"
+        ).data_source
+
+    def show(self, groups: list[tuple[list[Floats], str]]) -> None:
+        """Each group's paths, and its colour."""
+        lines = [path_data(paths) | {"colour": colour} for paths, colour in groups]
+        self._source.data = {key: [line[key] for line in lines] for key in ("x", "y", "colour")}

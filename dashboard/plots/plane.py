@@ -7,7 +7,7 @@ import numpy as np
 from bokeh.models import LinearColorMapper
 
 from dashboard.plots.frame import Frame, Viewport, image_data, no_image, path_data
-from dashboard.plots.marks import FeatureLayer, OutlineLayer, ProbeLayer
+from dashboard.plots.marks import FeatureLayer, GroupLayer, OutlineLayer, ProbeLayer
 from dashboard.plots.raster import Scatter
 from dashboard.plots.style import DENSITY_FADE, ERROR_FADE, NEGATIVE, add_colour_bar
 from kde_engine import Grid
@@ -95,6 +95,7 @@ class PlanePlot(Frame):
         self._zero = self.curve("plane_zero", color=NEGATIVE, line_alpha=0.7)
         self.scatter = Scatter(plot, "plane_points")
         self.outlines = OutlineLayer(self, "plane_ellipses", width=1.3)
+        self.groups = GroupLayer(self, "plane")
         self._labels = plot.text(
             "x",
             "y",

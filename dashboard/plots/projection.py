@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.plots.ticks import round_ticks
+from dashboard.axes import Axis
+from dashboard.plots.ticks import labelled_ticks
 from kde_engine.arrays import Floats
 
 _CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
@@ -43,7 +44,7 @@ class Projection:
         flat = _EDGES @ self._basis[:2].T
         return flat[~in_front], flat[in_front]
 
-    def labels(self, names: tuple[str, ...]) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
+    def labels(self, axes: tuple[Axis, ...]) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
         """Tick labels and axis names, beside the lowest or, for the upright axis, leftmost edge."""
         screen = self._basis[:2]
         ticks: list[tuple[Floats, str]] = []
@@ -56,13 +57,13 @@ class Projection:
             outward *= -np.sign(outward[0 if axis == 2 or abs(outward[1]) < 0.01 else 1])
             middles = _EDGES[_EDGES[:, 0, axis] != _EDGES[:, 1, axis]].mean(axis=1) @ screen.T
             middle = middles[np.argmax(middles @ outward)]
-            values = round_ticks(low, high)
-            for value in values[:: 2 if np.linalg.norm(along) < 0.45 else 1]:
+            values, name = labelled_ticks(axes[axis], low, high), axes[axis].title
+            for value, text in values[:: 2 if np.linalg.norm(along) < 0.45 else 1]:
                 spot = middle + along * (2 * (value - low) / (high - low) - 1) + 0.14 * outward
                 if all(np.linalg.norm(spot - other) > 0.17 for other, _ in ticks):
-                    ticks.append((spot, f"{value:g}".replace("-", "−")))
+                    ticks.append((spot, text))
             angle = np.arctan(along[1] / along[0]) if abs(along[0]) > 1e-9 else np.pi / 2
-            titles.append((middle + 0.36 * outward, names[axis], angle * (len(names[axis]) > 2)))
+            titles.append((middle + 0.36 * outward, name, angle * (len(name) > 2)))
         return _text_columns(ticks), {**_text_columns(titles), "angle": [t[2] for t in titles]}
 
 

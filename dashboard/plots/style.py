@@ -1,7 +1,7 @@
 """Colours, and the look that all figures share.
 
-Categories come from Okabe and Ito's colour-blind-safe set. Fields fade to transparent, so the same
-colours serve the light and the dark theme; only the ink changes.
+Categories come from Okabe and Ito's colour-blind-safe set, as far as it goes. Fields fade to
+transparent, so the same colours serve the light and the dark theme; only the ink changes.
 """
 
 from typing import Any
@@ -12,13 +12,12 @@ from bokeh.models import (
     BasicTicker,
     ColorBar,
     CustomJS,
-    CustomJSTicker,
-    CustomJSTickFormatter,
     LinearColorMapper,
 )
 from bokeh.palettes import Viridis256, interp_palette
 from bokeh.plotting import figure
 
+from dashboard.plots.ticks import tick_format
 from kde_engine.arrays import Floats
 
 ESTIMATE = "#1f83c6"
@@ -30,7 +29,10 @@ DRAWS = "#8f6bd6"
 MODES = "#f0c419"
 NEGATIVE = "#d0163a"
 
-_CATEGORIES = ("#0f7fc2", "#009e73", "#cc79a7", "#56b4e9", "#e6b400", "#d55e00")
+_CATEGORIES = (
+    *("#0f7fc2", "#009e73", "#cc79a7", "#56b4e9", "#e6b400", "#d55e00"),
+    *("#7b5fd0", "#999933", "#a8326a", "#5fc9b0", "#8c6239", "#ee8f8f"),
+)
 
 # Without viridis's ends, which vanish on one theme or the other.
 SEQUENTIAL = Viridis256[56:240]
@@ -40,35 +42,6 @@ ERROR_FADE = tuple(
     f"{DIVERGING[0 if i < 0 else -1]}{round(255 * (abs(i) / 64) ** 0.85):02x}"
     for i in range(-64, 65)
 )
-
-_TICK_CODE = """
-const size = Math.max(...ticks.map(Math.abs))
-const short = Number(decades ? (10 ** tick).toPrecision(6) : tick.toPrecision(10))
-const tiny = log || decades ? Math.abs(short) < 0.001 : size < 0.003
-const huge = Math.max(size, short) >= 1e6
-const text = short != 0 && (tiny || huge) ? short.toExponential() : String(short)
-return text.replaceAll("-", "−").replace("e+", "e")
-"""
-
-
-# For an axis whose coordinate is log₁₀ of a value: the places of a few round values.
-_DECADE_TICKS = """
-const {start, end} = cb_data
-const within = ticks => ticks.filter(t => t >= start && t <= end)
-if (end - start < 0.7) {
-  const low = 10 ** start, rough = (10 ** end - low) / (most - 2)
-  const power = 10 ** Math.floor(Math.log10(rough))
-  const step = power * [1, 2, 5, 10].find(s => s * power >= rough)
-  const first = Math.ceil(low / step)
-  return within(Array.from({length: most}, (_, i) => Math.log10(step * (first + i))))
-}
-const powers = Array.from({length: Math.ceil(end - start) + 2}, (_, i) => Math.floor(start) + i)
-for (const steps of [[1, 2, 5], [1, 3]]) {
-  const ticks = within(powers.flatMap(p => steps.map(s => p + Math.log10(s))))
-  if (ticks.length <= most) return ticks
-}
-return within(powers).filter(p => p % Math.ceil((end - start) / most) == 0)
-"""
 
 
 def ink(dark: bool) -> str:
@@ -87,23 +60,6 @@ def as_rgb(colours: tuple[str, ...] | list[str]) -> Floats:
 
 def series_colours(count: int) -> list[str]:
     return [_CATEGORIES[i % len(_CATEGORIES)] for i in range(count)]
-
-
-def tick_format(log: bool = False, decades: bool = False) -> CustomJSTickFormatter:
-    return CustomJSTickFormatter(code=_TICK_CODE, args={"log": log, "decades": decades})
-
-
-def label_axis(axis: Any, title: str | tuple[str, bool], ticks: int) -> None:
-    """A title may come with whether the coordinate is log₁₀ of the value that it names."""
-    name, decades = (title, False) if isinstance(title, str) else title
-    axis.axis_label = f"{name}, log scale" if decades else name
-    if decades != isinstance(axis.ticker, CustomJSTicker):
-        ticker = (
-            CustomJSTicker(major_code=_DECADE_TICKS, args={"most": ticks + 3})
-            if decades
-            else BasicTicker(desired_num_ticks=ticks)
-        )
-        axis.update(ticker=ticker, formatter=tick_format(decades=decades))
 
 
 def style_figure(plot: Any, ticks: int = 4) -> None:

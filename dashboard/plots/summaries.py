@@ -8,8 +8,8 @@ import numpy as np
 from bokeh.models import FixedTicker
 from holoviews.streams import Pipe
 
-from dashboard.plots.style import ESTIMATE, HIGHLIGHT, style_figure, tick_format
-from dashboard.plots.ticks import log_ticks
+from dashboard.plots.style import ESTIMATE, HIGHLIGHT, style_figure
+from dashboard.plots.ticks import log_ticks, tick_format
 from kde_engine.arrays import Floats
 
 hv.Store.set_current_backend("bokeh")

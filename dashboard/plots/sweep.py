@@ -7,8 +7,8 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import FixedTicker, HoverTool, LinearScale, LogScale, Range1d, Span
 
-from dashboard.plots.style import ESTIMATE, EXTRA, HIGHLIGHT, NEUTRAL, new_figure, tick_format
-from dashboard.plots.ticks import log_ticks, round_ticks
+from dashboard.plots.style import ESTIMATE, EXTRA, HIGHLIGHT, NEUTRAL, new_figure
+from dashboard.plots.ticks import log_ticks, round_ticks, tick_format
 from kde_engine.arrays import Floats
 
 _MARK_PIXELS = 16  # wide

@@ -8,13 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from dashboard.state.builders import Basis, build_estimator, find_basis
-from dashboard.state.catalogue import ESTIMATORS
-from dashboard.state.data import MEMO, Data, load_data
+from dashboard.state.data import Data, load_data
 from dashboard.state.recipe import Method, Recipe
 from kde_engine import Density, diagnostics
 from kde_engine.arrays import Floats
 from kde_engine.diagnostics import held_out
-from kde_engine.diagnostics.errors import weighted_squared_error
 from kde_engine.estimators.adaptive import TUNING_RULES
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.exceptions import collect_warnings
@@ -53,13 +51,16 @@ class Analysis:
             changes["tuned_for"] = replace(method, bandwidth_factor=1.0)
         return self.varied(**changes)
 
+    def of_group(self, group: int) -> "Analysis":
+        """The same method, fitted to one group alone."""
+        return Analysis(Recipe(replace(self.recipe.source, only_group=group), self.method))
+
     def without_shapes(self) -> "Analysis":
         return self.at_same_bandwidth(estimator="mbe", n_neighbors=None, shape_strength=None)
 
     @cached_property
     def data(self) -> Data:
-        limit = None if self.method.full_run else ESTIMATORS[self.method.estimator].max_points
-        return load_data(self.recipe.source, limit)
+        return load_data(self.recipe.source, self.method.max_points(self.recipe.source))
 
     @cached_property
     def _basis(self) -> tuple[Basis, list[str]]:
@@ -114,7 +115,9 @@ class Analysis:
 
     @property
     def anisotropy(self) -> Floats:
-        return MEMO.get((self.shape_recipe, "anisotropy"), lambda: self.kernels.anisotropy)
+        return self.recipe.source.memo.get(
+            (self.shape_recipe, "anisotropy"), lambda: self.kernels.anisotropy
+        )
 
     @property
     def widths(self) -> Floats:
@@ -123,31 +126,36 @@ class Analysis:
 
     @property
     def at_points(self) -> Floats:
+        """At the data's scored points, as are the next three."""
+
         def compute() -> Floats:
-            left_out = self.density.loo_pdf() if self.signed else np.exp(self._log_left_out)
-            return held_out.with_own_kernels(self.density, left_out)
+            rows = self.data.scored
+            left_out = self.density.loo_pdf(rows) if self.signed else np.exp(self._log_left_out)
+            return held_out.with_own_kernels(self.density, left_out, rows)
 
         return self.remembered("at points", compute)
 
     @property
     def _log_left_out(self) -> Floats:
-        return self.remembered("left out", lambda: self.density.loo_logpdf())
+        return self.remembered("left out", lambda: self.density.loo_logpdf(self.data.scored))
 
     @property
     def reference(self) -> Floats:
         """What `at_points` is judged against: the true density, or else the held-out one."""
-        sample, truth = self.data.sample, self.data.dataset.truth
+        data, truth = self.data, self.data.dataset.truth
         if truth:
-            return sample.stage("truth", lambda: truth.pdf(sample.points))
-        if not self.signed:
-            return np.exp(self.held_out_logs)
-        return self.remembered("held out", lambda: held_out.held_out_density(self._fit[0], sample))
+            return data.sample.stage("truth", lambda: truth.pdf(data.scored_points))
+        return self._held_out(log=False) if self.signed else np.exp(self.held_out_logs)
 
     @property
     def held_out_logs(self) -> Floats:
+        fair = self._fit[0]._leave_one_out_is_fair
+        return self._log_left_out if fair else self._held_out(log=True)
+
+    def _held_out(self, log: bool) -> Floats:
+        sample, rows = self.data.sample, self.data.scored
         return self.remembered(
-            "held-out logs",
-            lambda: held_out.held_out_density(self._fit[0], self.data.sample, log=True),
+            ("held out", log), lambda: held_out.held_out_density(self._fit[0], sample, rows, log)
         )
 
     @property
@@ -161,26 +169,27 @@ class Analysis:
         """The integrated squared error, or without a known density its cross-validated stand-in."""
 
         def compute() -> float:
-            if truth := self.data.dataset.truth:
-                return weighted_squared_error(self.density, truth, self.data.jacobian)
-            return held_out.least_squares_score(self.density, self.reference, self.data.jacobian)
+            density, data = self.density, self.data
+            if truth := data.dataset.truth:
+                return diagnostics.integrated_squared_error(density, truth, weight=data.jacobian)
+            return held_out.least_squares_score(density, self.reference, data.scored, data.jacobian)
 
-        return MEMO.get(self._error_key, compute)
+        return self.recipe.source.memo.get(self._error_key, compute)
 
     @property
     def error_if_ready(self) -> float | None:
-        return MEMO.peek(self._error_key)
+        return self.recipe.source.memo.peek(self._error_key)
 
     @property
     def figures(self) -> Figures:
         def compute() -> Figures:
             data = self.data
-            logs = data.scale.log_jacobian(data.sample.points)
+            logs = data.scale.log_jacobian(data.scored_points)
             squared = float(np.mean(((self.at_points - self.reference) * np.exp(logs)) ** 2))
             errors = self.error, squared if data.has_truth else None
             if self.signed:
                 return Figures(*errors, None, 0)
-            weights = data.sample.weights
+            weights = data.sample.weights[data.scored]
             return Figures(
                 *errors, *held_out.mean_log_likelihood(self._log_left_out + logs, weights)
             )
@@ -194,4 +203,4 @@ class Analysis:
         return (self.without_shapes() if shapeless else self).recipe, "error"
 
     def remembered(self, name: Hashable, compute: Callable[[], T]) -> T:
-        return MEMO.get((self.recipe, name), compute)
+        return self.recipe.source.memo.get((self.recipe, name), compute)

@@ -14,12 +14,18 @@ class Estimator:
     controls: tuple[str, ...] = ()  # the groups of settings that it takes
     has_shapes: bool = False  # whether its kernels can differ in anisotropy
     max_points: int | None = None  # above this it is too slow for sliders, and gets a subsample
+    max_own_points: int = 50_000  # the same for a visitor's table, which is scored on ten refits
+
+    def limit(self, own: bool) -> int | None:
+        return self.max_points or (self.max_own_points if own else None)
 
 
 _RULED = "kernel", "rule", "bandwidth"
 
 ESTIMATORS = {
-    "fixed": Estimator("Fixed", "The same kernel on every point.", _RULED),
+    "fixed": Estimator(
+        "Fixed", "The same kernel on every point.", _RULED, max_own_points=2_000_000
+    ),
     "breiman": Estimator(
         "Breiman", "Widths follow the k-th neighbour's distance.", ("kernel", "bandwidth", "k")
     ),
@@ -73,18 +79,53 @@ class Option:
     title: str
     about: str
     mark: str = ""  # where there is no room for the title
+    cited: str = ""  # as a paper would name it
 
 
 RULES = {
-    "ferdosi": Option("Ferdosi", "The narrowest 20–80% range, over ln n.", "F"),
-    "scott": Option("Scott", "Each axis's spread, shrinking with n.", "Sc"),
-    "silverman": Option("Silverman", "The classic rule of thumb, for each axis.", "Si"),
-    "normal": Option("Normal reference", "Best if the data were normal; it can tilt.", "N"),
-    "sheather_jones": Option("Sheather-Jones", "Estimates the curvature; 1D only.", "SJ"),
-    "isj": Option("Improved Sheather-Jones", "Assumes nothing normal; 1D and 2D.", "ISJ"),
-    "plugin": Option("Plug-in", "Estimates the curvature; it can tilt.", "PI"),
-    "lscv": Option("Least-squares CV", "Least cross-validated squared error.", "LS"),
-    "mlcv": Option("Likelihood CV", "Greatest cross-validated likelihood.", "ML"),
+    "ferdosi": Option(
+        "Ferdosi",
+        "The narrowest 20–80% range, over ln n.",
+        "F",
+        "the percentile rule of Ferdosi et al. (2011)",
+    ),
+    "scott": Option("Scott", "Each axis's spread, shrinking with n.", "Sc", "Scott's (1992) rule"),
+    "silverman": Option(
+        "Silverman",
+        "The classic rule of thumb, for each axis.",
+        "Si",
+        "Silverman's (1986) rule of thumb",
+    ),
+    "normal": Option(
+        "Normal reference",
+        "Best if the data were normal; it can tilt.",
+        "N",
+        "the normal reference rule",
+    ),
+    "sheather_jones": Option(
+        "Sheather-Jones",
+        "Estimates the curvature; 1D only.",
+        "SJ",
+        "the method of Sheather and Jones (1991)",
+    ),
+    "isj": Option(
+        "Improved Sheather-Jones",
+        "Assumes nothing normal; 1D and 2D.",
+        "ISJ",
+        "the improved Sheather-Jones method (Botev et al. 2010)",
+    ),
+    "plugin": Option(
+        "Plug-in", "Estimates the curvature; it can tilt.", "PI", "a two-stage direct plug-in rule"
+    ),
+    "lscv": Option(
+        "Least-squares CV",
+        "Least cross-validated squared error.",
+        "LS",
+        "least-squares cross-validation",
+    ),
+    "mlcv": Option(
+        "Likelihood CV", "Greatest cross-validated likelihood.", "ML", "likelihood cross-validation"
+    ),
 }
 
 FORMS = {
@@ -121,6 +162,8 @@ def kernel_title(name: str) -> str:
 def rules_in(dimension: int) -> list[str]:
     return [rule for rule in RULES if dimension <= MAX_DIMENSION.get(rule, dimension)]
 
+
+OWN = "own"  # in place of a data set's name, for a visitor's table
 
 OPENING_DATASET = {1: "marron-wand-10", 2: "filaments", 3: "S4"}
 
@@ -160,6 +203,10 @@ def axis_names(name: str) -> tuple[str, ...]:
     if isinstance(source, Synthetic):
         return tuple("xyz"[: len(source.truth.extent)])
     return tuple(source.axis_names.values())
+
+
+def has_groups(name: str) -> bool:
+    return bool(getattr(find_source(name), "group", None))
 
 
 def usual_size(name: str) -> int | None:

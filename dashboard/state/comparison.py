@@ -14,6 +14,7 @@ from kde_engine.arrays import Floats
 from kde_engine.diagnostics.held_out import mean_log_likelihood
 
 FRESH_POINTS = 5000
+_MOST_OWN_POINTS = 200_000
 _FRESH_SEED = 2**31 + 1  # beyond the data's seeds
 
 
@@ -65,6 +66,14 @@ class Entry:
     method: Method
     analysis: Analysis | None
     notes: list[str]
+
+
+def shared_source(source: Source, methods: tuple[Method, ...]) -> Source:
+    """Held-out scores compare only on the same points, so a table is thinned for all alike."""
+    if source.choice is None:
+        return source
+    limits = filter(None, [_MOST_OWN_POINTS, *(method.max_points(source) for method in methods)])
+    return replace(source, max_points=min(limits))
 
 
 def enter(source: Source, method: Method) -> Entry:

@@ -1,53 +1,94 @@
 """A loaded data set, and the region that shows it."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
+from dashboard.axes import MS_PER_DAY, Axis
 from dashboard.state.recipe import Source
+from dashboard.state.selection import axis_units
 from kde_engine import DataError, datasets
-from kde_engine.arrays import Floats
-from kde_engine.datasets.log_scale import LogScale
+from kde_engine.arrays import Floats, Ints
+from kde_engine.datasets import Scale
 from kde_engine.density.bounds import Bounds, as_bounds
 from kde_engine.diagnostics.errors import Weight
 from kde_engine.estimators.shape_adaptive import papers_k
 from kde_engine.memo import Memo
 from kde_engine.sample import Sample
 
-# Shared by all visitors, so only built-in data and results drawn from it may go in.
-MEMO = Memo(max_bytes=512 * 2**20)
-
+# An exact sum at every point of a larger sample would take minutes.
+_MOST_SCORED, _SCORED_INSTEAD = 200_000, 20_000
 _SLICE_STEPS = 200
 _FENCE = 0.3  # of the central 98% of the data: how far beyond it the opening view may stretch
 
 
+def random_rows(n: int, size: int) -> Ints:
+    return np.sort(np.random.default_rng(0).choice(n, size, replace=False))
+
+
 @dataclass(frozen=True, eq=False)
 class Data:
-    """On a log axis, the points, the truth and the bounds are all in logarithms."""
+    """The points, the truth and the bounds are all in the coordinates of `scale`."""
 
-    name: str
-    key: Hashable  # equal for equal points
+    key: Source  # equal for equal points
     dataset: datasets.Dataset
     sample: Sample
-    scale: LogScale
+    scale: Scale
     bounds: Bounds | None
     full_size: int  # more than the sample's if that is a subsample
 
     @property
     def jacobian(self) -> Weight:
         """What turns a density on these axes into one in data units; None if it already is."""
-        return self.scale.jacobian if self.scale.axes else None
+        return self.scale.jacobian if self.scale else None
 
     @property
-    def axis_titles(self) -> list[str]:
-        names, logged = self.dataset.axis_names, self.scale.axes
-        return [f"log₁₀ {name}" if axis in logged else name for axis, name in enumerate(names)]
+    def units(self) -> Floats:
+        """What a length along each axis is in data units, or in decades."""
+        return np.array(self.scale.units or [1.0] * self.sample.dimension)
+
+    @cached_property
+    def axes(self) -> tuple[Axis, ...]:
+        choice = self.key.choice
+        return tuple(
+            Axis(
+                name,
+                a in self.scale.log_axes,
+                float(self.units[a]),
+                bool(choice and choice.dated[a]),
+            )
+            for a, name in enumerate(self.dataset.axis_names)
+        )
+
+    def coordinate_text(self, axis: int, coordinate: float) -> str:
+        return self.axes[axis].text(coordinate, np.ptp(self.region[axis]))
+
+    def place_text(self, place: Floats) -> str:
+        return ", ".join(self.coordinate_text(*pair) for pair in enumerate(place))
 
     @property
     def density_title(self) -> str:
-        return "Density per decade" if self.scale.axes else "Density"
+        if self.scale.units:
+            return "Density, standardised"
+        return "Density per decade" if self.scale.log_axes else "Density"
+
+    @cached_property
+    def scored(self) -> Ints:
+        """The rows at which estimates are judged."""
+        n = self.sample.n
+        return random_rows(n, _SCORED_INSTEAD) if n > _MOST_SCORED else np.arange(n)
+
+    @property
+    def scored_points(self) -> Floats:
+        return self.sample.points[self.scored]
+
+    @cached_property
+    def group_shares(self) -> dict[int, float]:
+        """The weight of each group that has any."""
+        shares = np.bincount(self.dataset.labels, self.sample.weights)
+        return {int(group): float(shares[group]) for group in np.flatnonzero(shares)}
 
     def without_memories(self) -> "Data":
         """The same, but with nothing computed yet, so that a fit can be timed."""
@@ -71,13 +112,14 @@ class Data:
         truth, d = self.dataset.truth, self.sample.dimension
         if truth and d == 3:
             return truth.extent
-        points = truth.sample(20_000, 0) if truth else self.sample.points
         # A few far points must not shrink the bulk to a speck.
+        points = truth.sample(20_000, 0) if truth else self.sample.bulk.points
         low, high = np.quantile(points, [0.01, 0.99], axis=0)
-        fence = _FENCE * (high - low)
+        fence = np.where(high > low, _FENCE * (high - low), np.inf)
         near = np.where((points >= low - fence) & (points <= high + fence), points, np.nan)
         low, high = np.nanquantile(near, [0.002, 0.998] if truth else [0, 1], axis=0)
-        margin = (high - low) * (0.15 if d == 1 else 0.07)
+        spans = np.where(high > low, high - low, np.abs(high) + (high == 0))
+        margin = spans * (0.15 if d == 1 else 0.07)
         return np.column_stack([low - margin, high + margin])
 
     @cached_property
@@ -86,10 +128,14 @@ class Data:
         notes, points = list(self.dataset.notes), self.sample.points
         if self.sample.n < self.full_size:
             notes.append(
-                f"A random {self.sample.n:,} of the {self.full_size:,} points, as this estimator's "
-                "time grows with n²."
+                f"Fitted to a random {self.sample.n:,} of the {self.full_size:,} points, since "
+                "all would be slow."
             )
-        if self.scale.axes:
+        if len(self.scored) < self.sample.n:
+            notes.append(f"The scores are means over a random {len(self.scored):,} of the points.")
+        if self.scale.units:
+            notes.append("The axes are standardised, and so are the plots' densities.")
+        if self.scale.log_axes:
             notes.append("Plots and bandwidths are per decade; the figures are in data units.")
         if self.has_truth:
             return notes
@@ -98,9 +144,10 @@ class Data:
             notes.append(f"Far points outside the opening view: {outside:,}.")
         steps = self.sample.rounding_steps
         axis = int(np.argmax(steps / (high - low)))
-        if not self.scale.axes and steps[axis] > 0.003 * (high - low)[axis]:
+        if not self.axes[axis].log and steps[axis] > 0.003 * (high - low)[axis]:
+            step = steps[axis] * self.units[axis]
             notes.append(
-                f"{self.dataset.axis_names[axis]} is rounded to steps of {steps[axis]:.2g}, so "
+                f"{self.axes[axis].name} is rounded to steps of {step:.2g}, so "
                 "cross-validation flatters kernels narrower than that."
             )
         return notes
@@ -117,39 +164,62 @@ class Data:
         return float(positions[np.argmax(np.convolve(counts, np.hanning(21), "same"))])
 
 
-def _typed_bounds(source: Source, dataset: datasets.Dataset, scale: LogScale) -> Bounds | None:
-    if not source.bounds:
-        return None
+def _typed_end(text: str, dated: bool) -> float:
     try:
-        ends = np.array([[float(text or "nan") for text in pair] for pair in source.bounds]).T
+        if dated and text:
+            return float(pd.Timestamp.fromisoformat(text).timestamp()) * 1000 / MS_PER_DAY
+        return float(text or "nan")
     except ValueError:
-        raise DataError("A bound must be a number, such as 0 or 2.5, or empty for none.") from None
-    return as_bounds(scale.forward(ends).T, dataset.points)
+        kind = "a date, such as 2024-01-31" if dated else "a number, such as 0 or 2.5"
+        raise DataError(f"A bound must be {kind}, or empty for none.") from None
 
 
-def _thinned(dataset: datasets.Dataset, size: int) -> datasets.Dataset:
-    kept = np.sort(np.random.default_rng(0).choice(len(dataset.points), size, replace=False))
-    weights = None if dataset.weights is None else dataset.weights[kept]
-    return replace(
-        dataset, points=dataset.points[kept], labels=dataset.labels[kept], weights=weights
-    )
+def _typed_bounds(data: Data) -> Bounds | None:
+    if not data.key.bounds:
+        return None
+    pairs = zip(data.key.bounds, data.axes, strict=True)
+    ends = np.array([[_typed_end(text, axis.dated) for text in pair] for pair, axis in pairs])
+    return as_bounds(data.scale.forward(ends.T).T, data.sample.points)
+
+
+def _whole(source: Source) -> Data:
+    if isinstance(source.dataset, str):
+        dataset = datasets.load(source.dataset, source.size, source.seed)
+    else:
+        dataset = source.dataset.dataset()
+    logged = Scale(source.log_axes).of_dataset(dataset)
+    scale = Scale(source.log_axes, axis_units(logged.points, logged.weights, source.standardise))
+    dataset = scale.of_dataset(dataset) if scale.units else logged
+    sample = Sample(dataset.points, dataset.weights, source.memo)
+    data = Data(source, dataset, sample, scale, None, sample.n)
+    return replace(data, bounds=_typed_bounds(data))
+
+
+def _part(data: Data, source: Source, rows: Ints, full_size: int) -> Data:
+    whole = data.dataset
+    weights = None if whole.weights is None else whole.weights[rows]
+    dataset = replace(whole, points=whole.points[rows], labels=whole.labels[rows], weights=weights)
+    sample = Sample(dataset.points, weights, source.memo)
+    return replace(data, key=source, dataset=dataset, sample=sample, full_size=full_size)
+
+
+def _one_group(source: Source) -> Data:
+    """On the axes of all the groups."""
+    data = load_data(replace(source, only_group=None))
+    rows = np.flatnonzero(data.dataset.labels == source.only_group)
+    if not len(rows):
+        raise DataError("That group has no complete row. Choose another.")
+    return _part(data, source, rows, len(rows))
 
 
 def load_data(source: Source, max_points: int | None = None) -> Data:
-    def whole() -> Data:
-        scale = LogScale(source.log_axes)
-        dataset = scale.of_dataset(datasets.load(source.dataset, source.size, source.seed))
-        sample = Sample(dataset.points, dataset.weights, MEMO)
-        bounds = _typed_bounds(source, dataset, scale)
-        return Data(source.dataset, source, dataset, sample, scale, bounds, sample.n)
-
-    data = MEMO.get(source, whole)
-    if max_points is None or data.sample.n <= max_points:
+    """Thinned to the smaller of `max_points` and the source's own."""
+    most = min(filter(None, [max_points, source.max_points]), default=None)
+    source, thinned = replace(source, max_points=None), replace(source, max_points=most)
+    data = source.memo.get(
+        source, lambda: (_whole if source.only_group is None else _one_group)(source)
+    )
+    n = data.sample.n
+    if most is None or n <= most:
         return data
-
-    def part() -> Data:
-        dataset = _thinned(data.dataset, max_points)
-        sample = Sample(dataset.points, dataset.weights, MEMO)
-        return replace(data, key=(source, max_points), dataset=dataset, sample=sample)
-
-    return MEMO.get((source, max_points), part)
+    return source.memo.get(thinned, lambda: _part(data, thinned, random_rows(n, most), n))

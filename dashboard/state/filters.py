@@ -77,11 +77,17 @@ def split_place(split: Split, data: Data) -> float:
     return float(low + split.position * (high - low))
 
 
-def split_filters(split: Split, data: Data) -> list[tuple[Callable[[Floats], Floats], Floats]]:
-    axis, place = split.axis % data.sample.dimension, split_place(split, data)
-    width = max(split.softness, 1e-9) * np.ptp(data.region[axis])
+def split_widths(split: Split, data: Data) -> tuple[int, float, Floats, Floats]:
+    """The axis, the width of the handover, and the bandwidths below and above it."""
+    axis = split.axis % data.sample.dimension
     std = resolve_bandwidth(data.sample, "silverman", GAUSSIAN).std
+    softness = max(split.softness, 1e-9) * np.ptp(data.region[axis])
+    return axis, softness, split.below * std, split.above * std
+
+
+def split_filters(split: Split, data: Data) -> list[tuple[Callable[[Floats], Floats], Floats]]:
+    (axis, softness, below, above), place = split_widths(split, data), split_place(split, data)
     return [
-        (lambda points: expit((place - points[:, axis]) / width), split.below * std),
-        (lambda points: expit((points[:, axis] - place) / width), split.above * std),
+        (lambda points: expit((place - points[:, axis]) / softness), below),
+        (lambda points: expit((points[:, axis] - place) / softness), above),
     ]

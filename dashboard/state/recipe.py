@@ -4,17 +4,35 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from dashboard.state.catalogue import ESTIMATORS
+from dashboard.state.upload import Choice
+from kde_engine.memo import Memo
+
+# Shared by all visitors, so only built-in data and results drawn from it may go in.
+_SHARED_MEMO = Memo(max_bytes=512 * 2**20)
 
 
 @dataclass(frozen=True)
 class Source:
     """Which data, and on what axes."""
 
-    dataset: str
+    dataset: str | Choice
     size: int | None = None
     seed: int = 0
     log_axes: tuple[int, ...] = ()
     bounds: tuple[tuple[str, str], ...] = ()  # as typed, in data units; empty for an open end
+    standardise: bool | None = None  # None: if the spreads differ widely
+    only_group: int | None = None
+    max_points: int | None = None  # more are thinned at random
+
+    @property
+    def choice(self) -> Choice | None:
+        """Of a visitor's own table, if the data are from one."""
+        return self.dataset if isinstance(self.dataset, Choice) else None
+
+    @property
+    def memo(self) -> Memo:
+        """Where results on these data are remembered."""
+        return self.choice.upload.memo if self.choice else _SHARED_MEMO
 
 
 class Split(NamedTuple):
@@ -52,6 +70,9 @@ class Method:
 
     def takes(self, control: str) -> bool:
         return control in ESTIMATORS[self.estimator].controls
+
+    def max_points(self, source: Source) -> int | None:
+        return None if self.full_run else ESTIMATORS[self.estimator].limit(bool(source.choice))
 
 
 class Recipe(NamedTuple):

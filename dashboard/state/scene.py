@@ -1,17 +1,19 @@
 """An analysis seen through a look: which points, kernels and slice to draw."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 
+from dashboard.axes import Axis
 from dashboard.state.analysis import Analysis
 from dashboard.state.data import Data
 from dashboard.state.probe import Reading, read_probe
 from dashboard.state.settings import Look
-from kde_engine import Grid
+from kde_engine import DataError, Grid
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.density.grid import lattice
 from kde_engine.diagnostics import outlines
@@ -62,10 +64,9 @@ class Scene:
     def section_region(self) -> Floats:
         return self.section.flatten(self.data.region.T).T
 
-    def axis(self, number: int) -> tuple[str, bool]:
-        """The name of one of the section's axes, and whether it is logarithmic."""
-        axis = [a for a in range(self.dimension) if a != self.section.axis][number]
-        return self.data.dataset.axis_names[axis], axis in self.data.scale.axes
+    def axis(self, number: int) -> Axis:
+        """One of the section's axes."""
+        return [axis for a, axis in enumerate(self.data.axes) if a != self.section.axis][number]
 
     def section_grid(self, extent: Floats, size: tuple[int, int]) -> Grid:
         """The estimate over an extent (2, 2) of the section."""
@@ -127,9 +128,24 @@ class Scene:
         axis, position = self.look.slice_axis, self.section.position
         return outlines.cut_by_plane(self.analysis.kernels, radius, axis, position)
 
+    @cached_property
+    def groups(self) -> dict[int, "Scene"]:
+        """Each group's own estimate, if they are shown, and where the group has enough points."""
+        data, found = self.data, {}
+        if self.shows("groups") and not data.has_truth and len(data.group_shares) > 1:
+            for group in data.group_shares:
+                analysis = self.analysis.of_group(group)
+                with suppress(DataError):
+                    _ = analysis.density
+                    found[group] = Scene(
+                        analysis, replace(self.look, slice_position=self.section.position)
+                    )
+        return found
+
     def point_values(self, quantity: str) -> Floats:
+        """At the scored points."""
         if quantity == "anisotropy":
-            return self.analysis.anisotropy
+            return self.analysis.anisotropy[self.data.scored]
         at_points = self.analysis.at_points
         return at_points if quantity == "density" else at_points - self.analysis.reference
 

@@ -1,19 +1,22 @@
 """From a table's columns to points that can be estimated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from sklearn.decomposition import PCA
+from sklearn.preprocessing import StandardScaler
 
 from kde_engine import DataError
-from kde_engine.arrays import Floats
+from kde_engine.arrays import Floats, Ints
 from kde_engine.bandwidth.rules_of_thumb import robust_spread
 from kde_engine.sample import Sample
 
 # Axes whose spreads differ by more than this are probably in different units.
 WIDELY_DIFFERENT = 10.0
 
+_MOST_REASONS = 4  # for leaving rows out, that are told one by one
 _EPOCH, _DAY = pd.Timestamp(0).as_unit("us"), pd.Timedelta(days=1)
 
 
@@ -23,20 +26,10 @@ class Selection:
 
     names: tuple[str, ...]
     dated: tuple[bool, ...]
+    rows: Ints
     points: Floats
     weights: Floats | None
     notes: tuple[str, ...]
-
-    def as_columns(self, places: Floats) -> list[pd.Series]:
-        """Places (m, d) as the table would hold them."""
-        return [
-            pd.Series(_dates(values) if dated else values, name=name)
-            for name, dated, values in zip(self.names, self.dated, places.T, strict=True)
-        ]
-
-
-def _dates(days: Floats) -> np.ndarray:
-    return np.round(days * 86_400_000).astype(np.int64).astype("datetime64[ms]")
 
 
 def usable_columns(frame: pd.DataFrame) -> list[str]:
@@ -46,7 +39,8 @@ def usable_columns(frame: pd.DataFrame) -> list[str]:
 
 
 def _numbers(frame: pd.DataFrame, name: str) -> Floats:
-    if name not in (usable := usable_columns(frame)):
+    if name not in frame or not usable_columns(frame[[name]]):
+        usable = usable_columns(frame)
         cause = "holds no numbers or dates" if name in frame else "is not in the table"
         choices = ", ".join(map(repr, usable[:20])) or "none"
         raise DataError(f"The column {name!r} {cause}. Those that can be used: {choices}.")
@@ -70,17 +64,42 @@ def select(frame: pd.DataFrame, names: Sequence[str], weight: str | None = None)
             keep &= ~bad
     if not keep.any():
         raise DataError("No row has a value in all the chosen columns. Choose others.")
+    if len(notes) > _MOST_REASONS:
+        notes = [f"Rows left out because a value is missing or infinite: {(~keep).sum():,}."]
     dated = tuple(frame[name].dtype.kind == "M" for name in names)
     notes += ["Dates are measured in days."] * any(dated)
     points = np.column_stack([columns[name][keep] for name in names])
     weights = columns[weight][keep] if weight else None
-    return Selection(tuple(names), dated, points, weights, tuple(notes))
+    return Selection(tuple(names), dated, np.flatnonzero(keep), points, weights, tuple(notes))
 
 
-def axis_units(selection: Selection, standardise: bool | None) -> Floats:
-    """What to divide each axis by (d,). None standardises if the spreads differ widely."""
-    ones = np.ones(len(selection.names))
-    if standardise is False or len(ones) == 1:
-        return ones
-    spreads = robust_spread(Sample(selection.points, selection.weights))
-    return spreads if standardise or spreads.max() > WIDELY_DIFFERENT * spreads.min() else ones
+def principal_components(
+    frame: pd.DataFrame, names: Sequence[str], weight: str | None, titles: tuple[str, ...]
+) -> Selection:
+    """The first components of the standardised columns, one for each title."""
+    count = len(titles)
+    chosen = select(frame, names, weight) if len(names) >= count else None
+    if chosen is None or len(chosen.points) <= count or not np.ptp(chosen.points, axis=0).any():
+        raise DataError(
+            f"{count} principal components need {count} columns of numbers that vary, and "
+            f"{count + 1} complete rows. Choose fewer dimensions, or the columns themselves."
+        )
+    analysis = PCA(count, random_state=0)
+    points = analysis.fit_transform(StandardScaler().fit_transform(chosen.points))
+    shares = analysis.explained_variance_ratio_
+    if shares[-1] < 1e-12:
+        raise DataError(f"These columns span fewer than {count} dimensions. Choose fewer.")
+    note = f"They hold {shares.sum():.0%} of the variance of {len(names):,} standardised columns."
+    notes = (*chosen.notes, f"The axes are principal components. {note}")
+    return replace(chosen, names=titles, dated=(False,) * count, points=points, notes=notes)
+
+
+def axis_units(
+    points: Floats, weights: Floats | None, standardise: bool | None
+) -> tuple[float, ...]:
+    """What to divide each axis by, if anything. None standardises if the spreads differ widely."""
+    if standardise is False or points.shape[1] == 1:
+        return ()
+    spreads = robust_spread(Sample(points, weights))
+    wanted = standardise or spreads.max() > WIDELY_DIFFERENT * spreads.min()
+    return tuple(spreads.tolist()) if wanted else ()

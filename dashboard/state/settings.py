@@ -6,16 +6,19 @@ from typing import Any
 
 import param
 
+from dashboard.axes import as_label
 from dashboard.state import catalogue
 from dashboard.state.recipe import Method, Recipe, Source, Split
+from dashboard.state.upload import MOST_GROUPS, Choice, Upload
 from kde_engine.estimators import auto
 from kde_engine.estimators.likelihood import MAX_STEPS
 
-LINE_LAYERS = ("estimate", "truth", "rug", "histogram", "kernels")
-SCATTER_LAYERS = ("points", "density", "contours", "highlights", "ellipses")
+LINE_LAYERS = ("estimate", "truth", "rug", "histogram", "kernels", "groups")
+SCATTER_LAYERS = ("points", "density", "contours", "highlights", "ellipses", "groups")
 DIAGNOSTIC_LAYERS = ("band", "modes", "blocks", "draws")
 
 _OPEN_BOUNDS = (("", ""),) * 3
+_WHICH_POINTS = "dataset", "dimension", "upload", "columns", "principal"
 _OWN_SHAPE = {"stretches": Method.stretches, "correlations": Method.correlations}
 
 # The estimator that stands for each of `AutoKDE`'s families.
@@ -55,7 +58,7 @@ def _choice(objects: Any, **options: Any) -> Any:
 
 
 class Settings(param.Parameterized):
-    page = _choice({"Explore": "explore", "Compare": "compare"})
+    page = _choice({"Explore": "explore", "Compare": "compare", "Your data": "data"})
 
     dimension = _choice({"1D": 1, "2D": 2, "3D": 3}, default=2)
     dataset = _choice(catalogue.DATASETS[2], default=catalogue.OPENING_DATASET[2])
@@ -63,6 +66,14 @@ class Settings(param.Parameterized):
     seed = param.Integer(0, bounds=(0, 99))
     log_axes = param.ClassSelector(default=frozenset(), class_=frozenset)
     bounds = param.Tuple(_OPEN_BOUNDS)
+    standardise = param.Boolean(None, allow_None=True, doc="None: if the spreads differ widely.")
+
+    upload = param.ClassSelector(class_=Upload)
+    columns = param.ClassSelector(default=(), class_=tuple, doc="Up to three, by position.")
+    principal = param.Boolean(False)
+    weights = param.Integer(None, bounds=(0, None))
+    group = param.Integer(None, bounds=(0, None))
+    only_group = param.Integer(None, bounds=(0, MOST_GROUPS - 1))
 
     estimator = _choice(
         {e.title: name for name, e in catalogue.ESTIMATORS.items() if name != "auto"},
@@ -130,9 +141,73 @@ class Settings(param.Parameterized):
         applies = {"anisotropy": self.has_shapes, "cluster": self.estimator == "hybrid"}
         return [name for name in self.param.colour_by.objects if applies.get(name, True)]
 
+    @property
+    def choice(self) -> Choice | None:
+        """What is chosen of the visitor's table, if that is the data set in use."""
+        if self.dataset != catalogue.OWN or self.upload is None:
+            return None
+        columns = self.columns[: self.dimension]
+        return Choice(self.upload, columns, self.weights, self.group, self.principal)
+
+    @property
+    def axis_names(self) -> list[str]:
+        names = self.choice.axis_names if self.choice else catalogue.axis_names(self.dataset)
+        return list(map(as_label, names))
+
+    @property
+    def has_groups(self) -> bool:
+        """Whether the points fall into groups that are worth an estimate each."""
+        if self.choice:
+            return self.group is not None and self.only_group is None
+        return catalogue.has_groups(self.dataset)
+
+    @property
+    def max_points(self) -> int | None:
+        return catalogue.ESTIMATORS[self.estimator].limit(own=bool(self.choice))
+
     def source(self) -> Source:
         bounds = self.bounds[: self.dimension] if self.bounds != _OPEN_BOUNDS else ()
-        return Source(self.dataset, self.size, self.seed, tuple(sorted(self.log_axes)), bounds)
+        log_axes, choice = tuple(sorted(self.log_axes)), self.choice
+        only = self.only_group if choice and choice.group is not None else None
+        drawing = (None, 0) if choice else (self.size, self.seed)
+        return Source(choice or self.dataset, *drawing, log_axes, bounds, self.standardise, only)
+
+    def take(self, upload: Upload) -> None:
+        """Make a table the data set. Another reading of the same columns keeps what is chosen."""
+        upload.checked()
+        old = self.upload
+        same = old and (old.content, old.names, old.usable) == (
+            upload.content,
+            upload.names,
+            upload.usable,
+        )
+        with param.parameterized.batch_call_watchers(self):
+            self.upload = upload
+            if not same:
+                count = len(upload.measurements)
+                self.param.update(
+                    columns=upload.filled_up(()),
+                    dimension=max(count, 1) if count <= 3 else 2,
+                    principal=False,
+                    weights=None,
+                    group=None,
+                )
+            self.dimension = min(self.dimension, len(self.columns))
+            self.param.dataset.objects = self.offered_datasets()
+            self.dataset = catalogue.OWN
+        if old:
+            old.memo.clear()
+
+    def pick_column(self, axis: int, place: int) -> None:
+        """If another axis has that column, the two swap."""
+        swapped = [self.columns[axis] if column == place else column for column in self.columns]
+        self.columns = (*swapped[:axis], place, *swapped[axis + 1 :])
+
+    def offered_datasets(self) -> dict[str, str]:
+        own = {}
+        if self.upload and len(self.columns) >= self.dimension:
+            own = {f"Yours: {as_label(self.upload.name)}": catalogue.OWN}
+        return own | catalogue.DATASETS[self.dimension]
 
     def method(self) -> Method:
         form = self.form if self.dimension > 1 else "rule"
@@ -156,7 +231,29 @@ class Settings(param.Parameterized):
         }
         entry = catalogue.ESTIMATORS[self.estimator]
         taken = {name: value for c in entry.controls for name, value in by_control[c].items()}
-        return Method(self.estimator, full_run=self.full_run and bool(entry.max_points), **taken)
+        return Method(self.estimator, full_run=self.full_run and bool(self.max_points), **taken)
+
+    def use(self, method: Method) -> None:
+        """Set the controls so that they give this method."""
+        filters = "own" if method.split else "fitted" if method.mixture is None else "given"
+        self.param.update(
+            estimator=method.estimator, rule=method.rule or self.rule, filters=filters
+        )
+        # Afterwards, since a new estimator or rule resets some of these.
+        values = {field.name: getattr(method, field.name) for field in fields(Method)}
+        values |= {
+            "adaptive_k": method.n_neighbors == "adaptive",
+            "auto_strength": method.shape_strength == "auto",
+        }
+        defaults = {name: self.param[name].default for name in values if name != "tuned_for"}
+        unset = None, "adaptive", "auto"
+        self.param.update(
+            {
+                name: default if values[name] in unset else values[name]
+                for name, default in defaults.items()
+                if name not in ("estimator", "rule")
+            }
+        )
 
     def recipe(self) -> Recipe:
         return Recipe(self.source(), self.method())
@@ -165,6 +262,8 @@ class Settings(param.Parameterized):
         values: dict[str, Any] = {field.name: getattr(self, field.name) for field in fields(Look)}
         if not self.has_shapes:
             values.update(layers=self.layers - {"highlights"}, kernel_choice="even")
+        if not self.has_groups:
+            values["layers"] -= {"groups"}
         if not self.diagnosing:
             values["layers"] -= set(DIAGNOSTIC_LAYERS)
         if self.colour_by not in self.colourings:
@@ -174,36 +273,34 @@ class Settings(param.Parameterized):
     def adopt(self, ranking: list[auto.Candidate]) -> None:
         """Set the controls to the winner of a tuning."""
         best = ranking[0]
-        self.param.update(estimator=FAMILIES[best.name], kernel=auto.KERNEL, rule=auto.RULE)
-        # Afterwards, since a new estimator or rule resets some of these.
-        self.param.update(
-            bandwidth_factor=best.factor,
-            form="axes" if best.upright else "rule",
-            **_OWN_SHAPE,
-            sensitivity=0.5,
-            n_neighbors=None,
-            adaptive_k=False,
-            auto_strength=self.auto_strength or best.name == "shape-adaptive",
-            filters="fitted",
-            n_components=None,
-            probe=None,
-            ranking=tuple(ranking),
+        self.use(
+            Method(
+                FAMILIES[best.name],
+                auto.KERNEL,
+                auto.RULE,
+                best.factor,
+                form="axes" if best.upright else "rule",
+                shape_strength="auto" if best.name == "shape-adaptive" else None,
+            )
         )
+        self.param.update(probe=None, ranking=tuple(ranking))
 
     @param.depends("dimension", watch=True)
     def _offer_datasets(self) -> None:
         with param.parameterized.batch_call_watchers(self):
-            self.param.dataset.objects = catalogue.DATASETS[self.dimension]
-            self.dataset = catalogue.OPENING_DATASET[self.dimension]
+            self.param.dataset.objects = offered = self.offered_datasets()
+            if self.dataset not in offered.values():
+                self.dataset = catalogue.OPENING_DATASET[self.dimension]
             if self.rule not in catalogue.rules_in(self.dimension):
                 self.rule = "plugin"
 
-    @param.depends("dataset", watch=True)
+    @param.depends(*_WHICH_POINTS, watch=True)
     def _start_afresh(self) -> None:
         self.param.update(
             size=None,
             log_axes=frozenset(),
             bounds=_OPEN_BOUNDS,
+            standardise=None,
             bandwidth_factor=1.0,
             **_OWN_SHAPE,
             n_neighbors=None,
@@ -212,11 +309,25 @@ class Settings(param.Parameterized):
             steps=None,
         )
 
-    @param.depends("dataset", "log_axes", watch=True)
+    @param.depends("group", "upload", watch=True)
+    def _show_all_groups(self) -> None:
+        self.only_group = None
+
+    @param.depends(*_WHICH_POINTS, "log_axes", "standardise", "weights", watch=True)
     def _drop_places(self) -> None:
         self.param.update(mixture="", slice_position=None, probe=None)
 
-    @param.depends("dataset", "size", "seed", "log_axes", "bounds", watch=True)
+    @param.depends(
+        *_WHICH_POINTS,
+        "size",
+        "seed",
+        "log_axes",
+        "bounds",
+        "standardise",
+        "weights",
+        "only_group",
+        watch=True,
+    )
     def _drop_results(self) -> None:
         self.param.update(ranking=(), full_run=False, probe=self.probe and Probe(self.probe.place))
 

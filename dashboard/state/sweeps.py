@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.state.analysis import Analysis
 from dashboard.state.builders import mean_width, rule_bandwidth
 from dashboard.state.catalogue import rules_in
-from dashboard.state.data import MEMO, Data
+from dashboard.state.data import Data
 from kde_engine import DataError
 from kde_engine.arrays import Floats
 from kde_engine.estimators.adaptive import TUNING_RULES
@@ -96,16 +96,16 @@ class Landings:
     """Where each rule lands on the bandwidth's axis, for the analysis's estimator and kernel."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self._analysis = analysis
+        self._analysis, self._memo = analysis, analysis.recipe.source.memo
         self._rules = rules_in(analysis.data.sample.dimension) if analysis.method.rule else []
 
     def known(self) -> dict[str, float]:
-        found = {rule: MEMO.peek(self._key(rule)) for rule in self._rules}
+        found = {rule: self._memo.peek(self._key(rule)) for rule in self._rules}
         return {rule: width for rule, width in found.items() if width}
 
     def missing(self, slow: bool) -> list[str]:
         rules = [rule for rule in self._rules if (rule in TUNING_RULES) == slow]
-        return [rule for rule in rules if MEMO.peek(self._key(rule)) is None]
+        return [rule for rule in rules if self._memo.peek(self._key(rule)) is None]
 
     def compute(self, rule: str) -> None:
         def width() -> float:
@@ -117,7 +117,7 @@ class Landings:
             except DataError:
                 return 0.0
 
-        MEMO.get(self._key(rule), width)
+        self._memo.get(self._key(rule), width)
 
     def _key(self, rule: str) -> Hashable:
         method = replace(self._analysis.method, rule=rule, bandwidth_factor=1.0)

@@ -3,11 +3,12 @@
 from kde_engine.arrays import Seed, random_source
 from kde_engine.datasets.bundled import BUNDLED, Bundled
 from kde_engine.datasets.dataset import Dataset
+from kde_engine.datasets.scale import Scale
 from kde_engine.datasets.synthetic import SYNTHETIC, Synthetic
 from kde_engine.datasets.truth import Truth
 from kde_engine.validation import one_of, whole_number
 
-__all__ = ["Dataset", "Truth", "load", "names"]
+__all__ = ["Dataset", "Scale", "Truth", "load", "names"]
 
 _SOURCES: dict[str, Synthetic | Bundled] = {**SYNTHETIC, **BUNDLED}
 

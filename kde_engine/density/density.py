@@ -16,7 +16,7 @@ from kde_engine.density.group import Group
 from kde_engine.density.shapes import Shapes, as_covariance, as_scales
 from kde_engine.exceptions import DataError
 from kde_engine.kernels import GAUSSIAN, get_kernel
-from kde_engine.validation import as_points, as_queries, as_weights, whole_number
+from kde_engine.validation import as_points, as_queries, as_rows, as_weights, whole_number
 
 
 class Density:
@@ -100,16 +100,18 @@ class Density:
         self._require_positive("has no logarithm")
         return self._evaluator.log_density(as_queries(queries, self.dimension))
 
-    def loo_pdf(self) -> Floats:
-        """The leave-one-out density: at each point, that of the other points' kernels."""
+    def loo_pdf(self, rows: ArrayLike | None = None) -> Floats:
+        """At each point, or at those in `rows`, the density of the other points' kernels."""
         others = self._weight_of_others()
-        return self._evaluator.density(self._points, np.arange(len(others))) / others
+        chosen = as_rows(rows, len(others))
+        return self._evaluator.density(self._points[chosen], chosen) / others[chosen]
 
-    def loo_logpdf(self) -> Floats:
+    def loo_logpdf(self, rows: ArrayLike | None = None) -> Floats:
         """The logarithm of `loo_pdf`, without underflow."""
         self._require_positive("has no logarithm")
         others = self._weight_of_others()
-        return self._evaluator.log_density(self._points, np.arange(len(others))) - np.log(others)
+        chosen = as_rows(rows, len(others))
+        return self._evaluator.log_density(self._points[chosen], chosen) - np.log(others[chosen])
 
     def contributions(self, place: ArrayLike) -> Floats:
         """Each kernel's term (n,) in the density at one `place` (d,)."""

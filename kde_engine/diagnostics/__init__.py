@@ -4,6 +4,7 @@ from kde_engine.diagnostics.bands import bootstrap_band
 from kde_engine.diagnostics.contours import probability_levels
 from kde_engine.diagnostics.distribution import cdf, quantiles
 from kde_engine.diagnostics.errors import integrated_squared_error, mean_squared_error
+from kde_engine.diagnostics.held_out import cross_validation_score
 from kde_engine.diagnostics.histogram import bayesian_blocks
 from kde_engine.diagnostics.peaks import modes
 from kde_engine.diagnostics.sizer import SizerMap, sizer_map
@@ -13,6 +14,7 @@ __all__ = [
     "bayesian_blocks",
     "bootstrap_band",
     "cdf",
+    "cross_validation_score",
     "integrated_squared_error",
     "mean_squared_error",
     "modes",

@@ -34,16 +34,15 @@ def mean_squared_error(estimate: Estimate, truth: KnownDensity, points: ArrayLik
     return float(np.mean((estimate.pdf(points) - truth.pdf(points)) ** 2))
 
 
-def integrated_squared_error(estimate: Estimate, truth: KnownDensity) -> float:
+def integrated_squared_error(
+    estimate: Estimate, truth: KnownDensity, *, weight: Weight = None
+) -> float:
     """∫(f̂ − f)², by the midpoint rule in 1D and 2D and by importance sampling above.
 
-    The same estimate always gives the same value.
+    The same estimate always gives the same value. `weight` is a function of places that multiplies
+    the integrand; a `Scale`'s `jacobian` puts the result into the data's units.
     """
-    return weighted_squared_error(density_of(estimate), truth, None)
-
-
-def weighted_squared_error(density: Density, truth: KnownDensity, weight: Weight) -> float:
-    """∫(f̂ − f)² · weight."""
+    density = density_of(estimate)
     if density.dimension != len(truth.extent):
         raise DataError(f"The estimate is {density.dimension}D and the truth {len(truth.extent)}D.")
     if density.dimension not in _CELLS_PER_AXIS:

@@ -1,29 +1,53 @@
 """Scoring an estimate from the data alone."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from kde_engine.arrays import Floats, random_source
+from kde_engine.arrays import Floats, Ints, random_source
 from kde_engine.density import Density
 from kde_engine.diagnostics.errors import Weight
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.estimators.judge import held_out_values
+from kde_engine.exceptions import DataError
 from kde_engine.sample import Sample
+from kde_engine.validation import as_rows
 
 FOLDS = 10
 _DRAWS = 32_768
 
 
-def held_out_density(fitted: BaseKDE, sample: Sample, log: bool = False) -> Floats:
-    """At each point (n,), the density of an estimate that never saw it, or its logarithm."""
-    return held_out_values(fitted, sample, FOLDS, log)
+def cross_validation_score(
+    estimator: BaseKDE,
+    X: ArrayLike,
+    sample_weight: ArrayLike | None = None,
+    *,
+    weight: Weight = None,
+    rows: ArrayLike | None = None,
+) -> float:
+    """∫f̂² − 2 · mean held-out density: the integrated squared error, less the constant ∫f².
+
+    `estimator` must be fitted to `X`. The fixed and filtered ones leave one point out, and the
+    others are refitted on ten folds. `weight` is as for `integrated_squared_error`. With `rows`,
+    the mean is over those points only, which is quicker.
+    """
+    sample, density = Sample(X, sample_weight), estimator._fitted()
+    if not np.array_equal(sample.points, density._points):
+        raise DataError("X must be the points that the estimator was fitted to.")
+    chosen = as_rows(rows, sample.n)
+    return least_squares_score(density, held_out_density(estimator, sample, chosen), chosen, weight)
 
 
-def with_own_kernels(density: Density, loo_pdf: Floats) -> Floats:
-    """The density at the points, from the leave-one-out one. This spares a second sum."""
+def held_out_density(fitted: BaseKDE, sample: Sample, rows: Ints, log: bool = False) -> Floats:
+    """At these points, the density of an estimate that never saw them, or its logarithm."""
+    return held_out_values(fitted, sample, FOLDS, log, rows)
+
+
+def with_own_kernels(density: Density, loo_pdf: Floats, rows: Ints) -> Floats:
+    """The density at these points, from the leave-one-out one. This spares a second sum."""
     if density._bounds:  # a kernel's mirror images reach its own point too
-        return density.pdf(density._points)
+        return density.pdf(density._points[rows])
     own = density._by_point(density._gather(lambda group: group.peaks()))
-    return loo_pdf * (1 - density._by_point(density.weights)) + own
+    return loo_pdf * (1 - density._by_point(density.weights)[rows]) + own[rows]
 
 
 def integral_of_square(density: Density, weight: Weight = None) -> float:
@@ -36,10 +60,10 @@ def integral_of_square(density: Density, weight: Weight = None) -> float:
     return float(np.mean(terms * weight(nodes) if weight else terms))
 
 
-def least_squares_score(density: Density, held_out: Floats, weight: Weight = None) -> float:
-    """∫f̂² − 2 · mean held-out density: the integrated squared error, less the constant ∫f²."""
-    terms = held_out * weight(density._points) if weight else held_out
-    mean = density._by_point(density.weights) @ terms
+def least_squares_score(density: Density, held_out: Floats, rows: Ints, weight: Weight) -> float:
+    """`cross_validation_score`, from the held-out density at these points."""
+    terms = held_out * weight(density._points[rows]) if weight else held_out
+    mean = np.average(terms, weights=density._by_point(density.weights)[rows])
     return integral_of_square(density, weight) - 2 * float(mean)
 
 

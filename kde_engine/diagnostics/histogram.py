@@ -12,12 +12,15 @@ _MAX_CELLS = 2000  # the search for blocks is quadratic in them
 
 
 def histogram(sample: Sample) -> tuple[Floats, Floats]:
-    """Edges and densities of 1D data, with the bin width of Freedman and Diaconis (1981)."""
-    values = sample.points[:, 0]
+    """Edges and densities of 1D data, with the bin width of Freedman and Diaconis (1981).
+
+    Wild points get no bin, but keep their share of the area.
+    """
+    values, near = sample.points[:, 0], sample.bulk.points[:, 0]
     width = 2 * sample.quantile_range(0.25, 0.75)[0] * sample.effective_size ** (-1 / 3)
-    bins = int(np.clip(np.ptp(values) / width if width else 0, 12, _MAX_BINS))
-    densities, edges = np.histogram(values, bins, weights=sample.weights, density=True)
-    return edges, densities
+    bins = int(np.clip(np.ptp(near) / width if width else 0, 12, _MAX_BINS))
+    shares, edges = np.histogram(values, bins, (near.min(), near.max()), weights=sample.weights)
+    return edges, shares / np.diff(edges)
 
 
 def bayesian_blocks(

@@ -54,13 +54,16 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         """The total log-likelihood of `X`."""
         return float(self.score_samples(X).sum())
 
-    def loo_pdf(self) -> Floats:
-        """The density (n,) at each point without its own kernel; the others stay as fitted."""
-        return self._fitted().loo_pdf()
+    def loo_pdf(self, rows: ArrayLike | None = None) -> Floats:
+        """The density at each point, or at those in `rows`, without its own kernel.
 
-    def loo_score_samples(self) -> Floats:
+        The other kernels stay as fitted.
+        """
+        return self._fitted().loo_pdf(rows)
+
+    def loo_score_samples(self, rows: ArrayLike | None = None) -> Floats:
         """The logarithm of `loo_pdf`, without underflow."""
-        return self._fitted().loo_logpdf()
+        return self._fitted().loo_logpdf(rows)
 
     def grid(self, size: int | Sequence[int] = 256, extent: ArrayLike | None = None) -> Grid:
         """The density on a regular grid; see `Density.grid`."""

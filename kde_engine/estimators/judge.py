@@ -11,8 +11,9 @@ from kde_engine.bandwidth.cross_validation import thinning_note
 from kde_engine.density import Density
 from kde_engine.density.bounds import Limits
 from kde_engine.estimators.base import BaseKDE
-from kde_engine.exceptions import collect_warnings
+from kde_engine.exceptions import DataError, collect_warnings
 from kde_engine.sample import Sample
+from kde_engine.validation import as_rows
 
 # Factors are searched on a ladder with this many rungs per doubling.
 RUNGS = 16
@@ -25,21 +26,29 @@ def fold_numbers(n: int, folds: int, seed: int = 0) -> Ints:
     return random_source(seed).permutation(n) % folds
 
 
-def held_out_values(fitted: BaseKDE, sample: Sample, folds: int, log: bool = False) -> Floats:
-    """At each point (n,), the density of an estimate that never saw it, or its logarithm.
+def held_out_values(
+    fitted: BaseKDE, sample: Sample, folds: int, log: bool = False, rows: Ints | None = None
+) -> Floats:
+    """At each point or row, the density of an estimate that never saw it, or its logarithm.
 
     Adaptive kernels were sized and turned by their neighbours, so leaving out a point's own kernel
     still flatters them. They are refitted on folds, with the same settings.
     """
     if fitted._leave_one_out_is_fair:
-        return fitted.loo_score_samples() if log else fitted.loo_pdf()
-    numbers, values = fold_numbers(sample.n, folds), np.empty(sample.n)
+        return fitted.loo_score_samples(rows) if log else fitted.loo_pdf(rows)
+    rows, numbers = as_rows(rows, sample.n), fold_numbers(sample.n, folds)
+    values = np.empty(len(rows))
     for fold in np.unique(numbers):
         held = numbers == fold
         rest = sample.subset(("fold", int(fold), folds), ~held)
-        with collect_warnings():  # the full fit has reported its own
-            density = fitted._for_part(rest).fit(rest).density_
-        values[held] = (density.logpdf if log else density.pdf)(sample.points[held])
+        try:
+            with collect_warnings():  # the full fit has reported its own
+                density = fitted._for_part(rest).fit(rest).density_
+        except DataError as error:
+            raise DataError(f"With a fold left out, too little is left to score. {error}") from None
+        values[held[rows]] = (density.logpdf if log else density.pdf)(
+            sample.points[rows[held[rows]]]
+        )
     return values
 
 

@@ -113,6 +113,21 @@ class Visitor:
         for _ in range(abs(steps)):
             handle.press("ArrowRight" if steps > 0 else "ArrowLeft")
 
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.page.locator("input[type=file]").set_input_files(file)
+
+    def download(self, label):
+        """From the open export dialog."""
+        with self.page.expect_download() as saved:
+            self.press("share", label)
+        return saved.value.path().read_bytes()
+
+    def copied(self, label):
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.press("share", label)
+        return self.page.evaluate("navigator.clipboard.readText()")
+
     def control(self, name):
         return self.page.locator(f".control-{name}")
 

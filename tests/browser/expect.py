@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.plots.text import number
+from dashboard.digits import number
 from kde_engine.density.grid import lattice
 from kde_engine.diagnostics import integrated_squared_error
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from dashboard.plots.text import number
+from dashboard.digits import number
 from kde_engine import (
     AutoKDE,
     BreimanKDE,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dashboard.plots.text import number
+from dashboard.digits import number
 from kde_engine import AdaptiveKDE, FixedKDE, ShapeAdaptiveKDE, datasets, select_bandwidth
 from kde_engine.diagnostics import integrated_squared_error, mean_squared_error
 

@@ -72,7 +72,9 @@ def test_held_out_density_is_not_flattered_by_small_neighbourhoods():
         data = datasets.load("correlated-normal", 500, seed)
         kde = ShapeAdaptiveKDE(bandwidth=0.1, n_neighbors=3).fit(data.points)
         fresh = kde.pdf(data.truth.sample(20_000, random_state=100 + seed)).mean()
-        held_out.append(held_out_density(kde, Sample(data.points)).mean() - fresh)
+        held_out.append(
+            held_out_density(kde, Sample(data.points), np.arange(len(data.points))).mean() - fresh
+        )
         left_out.append(kde.loo_pdf().mean() - fresh)
     assert stats.ttest_1samp(held_out, 0).pvalue > 0.01
     assert stats.ttest_1samp(left_out, 0, alternative="greater").pvalue < 0.01

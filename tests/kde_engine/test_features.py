@@ -6,10 +6,8 @@ from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
-from kde_engine import AdaptiveKDE, DataError, Density, FilteredKDE, FixedKDE, datasets
-from kde_engine.datasets.log_scale import LogScale
+from kde_engine import AdaptiveKDE, DataError, Density, FilteredKDE, FixedKDE, datasets, diagnostics
 from kde_engine.diagnostics import bayesian_blocks, bootstrap_band, cdf, modes, quantiles, sizer_map
-from kde_engine.diagnostics.errors import weighted_squared_error
 
 from . import naive
 from .naive import lumpy
@@ -111,14 +109,36 @@ def test_bayesian_blocks_find_a_step(n):
 
 
 def test_a_log_scale_carries_its_jacobian():
-    data, scale = datasets.load("log-normal", 300), LogScale((0,))
+    data, scale = datasets.load("log-normal", 300), datasets.Scale((0,))
     logged, u = scale.of_dataset(data), np.linspace(-2, 2, 9)[:, None]
     np.testing.assert_allclose(logged.truth.pdf(u), stats.norm.pdf(u[:, 0], scale=1 / np.log(10)))
 
     x = np.geomspace(1e-4, 1e3, 20_000)
     estimate = stats.lognorm.pdf(x[:, None], 0.1 * np.log(10), scale=data.points[:, 0]).mean(axis=1)
     expected = np.trapezoid((estimate - stats.lognorm.pdf(x, 1)) ** 2, x)
-    found = weighted_squared_error(Density(logged.points, 0.1), logged.truth, scale.jacobian)
+    found = diagnostics.integrated_squared_error(
+        Density(logged.points, 0.1), logged.truth, weight=scale.jacobian
+    )
     assert found == pytest.approx(expected, rel=1e-3)
     with pytest.raises(DataError, match="needs positive values"):
         scale.of_dataset(datasets.load("marron-wand-1"))
+
+
+def test_the_cross_validation_score_is_its_closed_form_in_any_units():
+    x, h = datasets.load("galaxies").points, 900.0
+    gaps, n = x - x.T, len(x)
+    square = stats.norm.pdf(gaps, scale=h * np.sqrt(2)).mean()
+    left_out = stats.norm.pdf(gaps, scale=h)[~np.eye(n, dtype=bool)].reshape(n, -1).mean(axis=1)
+    scale, rows = datasets.Scale(units=(4000.0,)), np.array([3, 40, 77])
+    kde = FixedKDE(bandwidth=h / 4000).fit(scale.forward(x))
+    np.testing.assert_allclose(kde.loo_pdf(rows) / 4000, left_out[rows])
+    np.testing.assert_allclose(kde.loo_score_samples(rows), np.log(4000 * left_out[rows]))
+    for some, mean in (None, left_out.mean()), (rows, left_out[rows].mean()):
+        found = diagnostics.cross_validation_score(
+            kde, scale.forward(x), weight=scale.jacobian, rows=some
+        )
+        assert found == pytest.approx(square - 2 * mean, abs=0.005 * square)
+    with pytest.raises(ValueError, match="rows must be whole numbers from 0 to 81"):
+        kde.loo_pdf([82])
+    with pytest.raises(DataError, match="fitted to"):
+        diagnostics.cross_validation_score(kde, x)

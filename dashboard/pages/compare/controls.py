@@ -104,11 +104,8 @@ class CompareControls(pn.viewable.Viewer):
             line.visible = place < len(methods)
             self._removers[place].disabled = len(methods) == FEWEST
         for place, method in enumerate(methods):
-            self._names[
-                place
-            ].object = (
-                f"{badge(place)}<b>{title(method)}</b> <span>{escape(details(method))}</span>"
-            )
+            words = f"<b>{title(method)}</b> <span>{escape(details(method))}</span>"
+            self._names[place].object = badge(place) + words
         options = {LETTERS[place]: place for place in range(len(methods))}
         for picker, place in zip(self._pair, self._lineup.pair, strict=True):
             picker.update(options=options, value=place)

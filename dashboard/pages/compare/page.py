@@ -1,21 +1,21 @@
 """The Compare page. One worker fits and scores, one draws, and one repeats on new samples."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from dashboard.digits import number
 from dashboard.pages.compare.controls import COLOURS, REPEAT, CompareControls
 from dashboard.pages.compare.table import ScoreTable
 from dashboard.pages.compare.views import Pair, Panels
 from dashboard.pages.notice import Notice
-from dashboard.pages.screen import Screen
+from dashboard.pages.screen import Screen, page_worker
 from dashboard.pages.widgets import Card, board, html, plot_pane
 from dashboard.plots.boxes import BoxesPlot
 from dashboard.plots.style import DENSITY_FADE, NEUTRAL
-from dashboard.plots.text import colour_scale, key_entry, number
+from dashboard.plots.text import colour_scale, key_entry
 from dashboard.state import comparison
 from dashboard.state.comparison import Entry, Scores
 from dashboard.state.data import Data, load_data
@@ -76,22 +76,17 @@ class Compare:
         self._notice = Notice(self.board)
         self._arrange(settings.dimension == 1, len(lineup.methods))
 
-        self._fitter = self._worker(self._fit, patience=0)
-        self._painter = self._worker(self._paint, patience=0.6)
-        self._repeater = self._worker(self._repeat, patience=0)
-        self.workers = [self._repeater, self._painter, self._fitter]
-
-    def _worker(self, job: Callable[[Any], None], patience: float) -> Worker[Any]:
-        def report(sentence: str) -> None:
-            self._screen.post("compare notice", lambda: self._notice.complain(sentence))
-
-        return Worker(job, report, patience)
+        self._fitter = page_worker(screen, self._fit, self._notice.complain)
+        self._painter = page_worker(screen, self._paint, self._notice.complain, patience=0.6)
+        self._repeater = page_worker(screen, self._repeat, self._notice.complain)
+        self.workers: list[Worker[Any]] = [self._repeater, self._painter, self._fitter]
 
     # On the event loop.
 
     def follow(self) -> None:
         self.controls.refresh()
-        request = self._settings.source(), self._lineup.methods
+        methods = self._lineup.methods
+        request = comparison.shared_source(self._settings.source(), methods), methods
         if request != self._request:
             self.pause()
             self._request, self._repeated = request, None

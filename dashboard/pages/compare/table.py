@@ -7,9 +7,9 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from dashboard.digits import number
 from dashboard.pages.compare.controls import badge
 from dashboard.pages.widgets import STYLESHEET
-from dashboard.plots.text import number
 from dashboard.state.comparison import Entry, Scores
 from dashboard.state.lineup import details, title
 

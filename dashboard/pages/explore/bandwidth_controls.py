@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from dashboard.digits import number, numbers
 from dashboard.pages.explore.section import Section
 from dashboard.pages.widgets import (
     Control,
@@ -18,7 +19,6 @@ from dashboard.pages.widgets import (
     select,
 )
 from dashboard.plots.summaries import KernelSketch
-from dashboard.plots.text import number, numbers
 from dashboard.state import catalogue
 from dashboard.state.filters import correlations_of
 from dashboard.state.sweeps import BANDWIDTH_FACTORS
@@ -82,8 +82,8 @@ class BandwidthSection(Section):
     def _words(self) -> tuple[str, str]:
         s, basis = self.settings, self.facts and self.facts.basis
         factor = s.bandwidth_factor
-        if basis and basis.bandwidth:
-            std = basis.bandwidth.std * factor
+        if self.facts and basis and basis.bandwidth:
+            std = basis.bandwidth.std * factor * self.facts.data.units
             reach = get_kernel(s.kernel).reach(len(std)) * std
             ending = f"reaches {_per_axis(reach)}" if np.isfinite(reach[0]) else "never ends"
             return f"Bandwidth: {_per_axis(std)}", f"Kernel's SD, {factor:.2g}× the rule; {ending}."
@@ -128,15 +128,16 @@ class ShapeSection(Section):
             return
         self._form.update(value=s.form)
         self._form.explain(catalogue.FORMS[s.form].about)
-        names = catalogue.axis_names(s.dataset)
+        names = s.axis_names
         pairs = list(itertools.combinations(names, 2))
         for index, (stretch, tilt) in enumerate(zip(self._stretches, self._tilts, strict=True)):
             stretch.layout.visible = s.form in ("axes", "full") and index < len(names)
             tilt.layout.visible = s.form == "full" and index < len(pairs)
-            if not bandwidth or len(bandwidth.std) != len(names):
+            if not self.facts or not bandwidth or len(bandwidth.std) != len(names):
                 continue
             if stretch.layout.visible:
-                label = f"{names[index]}: {number(bandwidth.std[index] * s.bandwidth_factor)}"
+                width = bandwidth.std[index] * s.bandwidth_factor * self.facts.data.units[index]
+                label = f"{names[index]}: {number(width)}"
                 stretch.offer(_STRETCHES, s.stretches[index], label, mark=1.0)
                 stretch.explain("The kernel's SD along this axis.")
             if tilt.layout.visible:

@@ -35,7 +35,7 @@ class BoxView(ScatterView):
             (scene.data.key, self.viewpoint(scene), scene.section),
             lambda: (
                 _projection(scene),
-                tuple(scene.data.axis_titles),
+                scene.data.axes,
                 scene.section.lift(corners),
             ),
             lambda parts: self._plot.show_box(*parts),

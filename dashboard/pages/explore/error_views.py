@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
+from dashboard.digits import number
 from dashboard.pages.explore.scatter_view import by_component, error_title
 from dashboard.pages.screen import Screen
 from dashboard.pages.view import MapView, View
@@ -16,7 +17,7 @@ from dashboard.plots.plane import MapPlot
 from dashboard.plots.raster import Colouring, scale_colouring, shade
 from dashboard.plots.style import ESTIMATE, HIGHLIGHT, NEUTRAL
 from dashboard.plots.summaries import HistogramPlot, log_histogram
-from dashboard.plots.text import key_entry, number
+from dashboard.plots.text import key_entry
 from dashboard.state.catalogue import ESTIMATORS
 from dashboard.state.scene import Scene
 from kde_engine import Grid
@@ -46,7 +47,7 @@ class ErrorMapView(MapView):
         if not scene.data.has_truth:
             colouring = scale_colouring(scene.point_values("error"), "", signed=True)
             return shade(
-                scene.section.flatten(scene.data.sample.points), view, colouring
+                scene.section.flatten(scene.data.scored_points), view, colouring
             ), colouring
         grid = scene.section_grid(view.extent, view.nodes(1))
         return Grid(grid.axes, scene.error_on(grid))
@@ -71,7 +72,7 @@ class ErrorLineView(View):
 
         def error() -> tuple[Floats, Floats, bool]:
             if not scene.data.has_truth:
-                return scene.data.sample.points[:, 0], scene.point_values("error"), False
+                return scene.data.scored_points[:, 0], scene.point_values("error"), False
             grid = scene.analysis.density.grid(3 * view.width, view.x)
             return grid.axes[0], scene.error_on(grid), True
 

@@ -18,7 +18,6 @@ from dashboard.pages.widgets import (
     slider,
     text_input,
 )
-from dashboard.plots.text import number
 from dashboard.state import catalogue
 from dashboard.state.filters import MIXTURE_COLUMNS, split_place
 from dashboard.state.sweeps import BANDWIDTH_FACTORS, k_values
@@ -120,14 +119,12 @@ class StepsSection(Section):
 
 class SubsampleSection(Section):
     def applies(self) -> bool:
-        limit = catalogue.ESTIMATORS[self.settings.estimator].max_points
+        limit = self.settings.max_points
         return bool(limit and self.facts and self.facts.data.full_size > limit)
 
     def build(self) -> list[Any]:
         self._box = checkbox(self.settings.param.full_run, margin=(0, 0, 0, 8))
-        return [
-            Control(self._box, "Its time grows with n²: minutes for 60,000.", **named("full-run"))
-        ]
+        return [Control(self._box, "Each change may then take minutes.", **named("full-run"))]
 
     def show(self) -> None:
         self._box.label = f"Use all {self.facts.data.full_size if self.facts else 0:,} points"
@@ -188,7 +185,11 @@ class SplitSection(Section):
         split, d = self.settings.split, self.settings.dimension
         self._axis.layout.visible = d > 1
         self._axis.update(options={"xyz"[axis]: axis for axis in range(d)}, value=split.axis % d)
-        place = number(split_place(split, self.facts.data)) if self.facts else "…"
+        data, place = self.facts and self.facts.data, "…"
+        if data:
+            place = data.coordinate_text(
+                split.axis % data.sample.dimension, split_place(split, data)
+            )
         self._position.offer([i / 100 for i in range(101)], split.position, f"Split at: {place}")
         self._softness.offer(
             [i / 200 for i in range(41)], split.softness, f"Softness: {split.softness:.1%}"

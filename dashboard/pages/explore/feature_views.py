@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dashboard.axes import Axis
 from dashboard.pages.explore.toolbar import LayerPicker
 from dashboard.pages.screen import Screen
 from dashboard.pages.view import MapView, View
@@ -10,7 +11,7 @@ from dashboard.plots import sizer
 from dashboard.plots.line import CurvesPlot
 from dashboard.plots.plane import MapPlot
 from dashboard.plots.style import ESTIMATE, HIGHLIGHT
-from dashboard.plots.text import key_entry, number, numbers
+from dashboard.plots.text import key_entry
 from dashboard.state import features
 from dashboard.state.scene import Scene
 from dashboard.state.settings import DIAGNOSTIC_LAYERS, Settings
@@ -22,21 +23,21 @@ _BAND_NODES = 8000
 
 
 def _summary(scene: Scene) -> str:
-    analysis, back = scene.analysis, scene.data.scale.back
-    modes = back(features.modes(analysis))
-    places = [numbers(m) if len(m) == 1 else f"({numbers(m)})" for m in modes[:_LISTED_MODES]]
+    analysis, data, modes = scene.analysis, scene.data, features.modes(scene.analysis)
+    places = [data.place_text(mode) for mode in modes[:_LISTED_MODES]]
+    places = [f"({place})" if scene.dimension > 1 else place for place in places]
     listed = "; ".join(places + ["…"] * (len(modes) > _LISTED_MODES))
     count = "1 mode" if len(modes) == 1 else f"{len(modes)} modes, highest first"
-    logged = " (of the density per decade)" * bool(scene.data.scale.axes)
+    logged = " (of the density per decade)" * bool(data.scale.log_axes)
     markup = f"<p><b>{count}</b>{logged}: {listed}</p>"
     if scene.dimension > 1:
         why = "The CDF, quantiles, SiZer and Bayesian blocks need an order, which only 1D has."
         return f'{markup}<p class="hint">{why}</p>'
     if analysis.signed:
         return f'{markup}<p class="hint">An estimate that can be negative has no quantiles.</p>'
-    values = back(features.quantiles(analysis)[:, None])[:, 0]
+    values = features.quantiles(analysis)
     shares = "".join(f"<th>{p:.0%}</th>" for p in features.QUANTILES)
-    cells = "".join(f"<td>{number(value)}</td>" for value in values)
+    cells = "".join(f"<td>{data.coordinate_text(0, value)}</td>" for value in values)
     table = f'<table class="quantiles"><tr>{shares}</tr><tr>{cells}</tr></table>'
     return f"{markup}<p><b>Quantiles</b></p>{table}"
 
@@ -112,7 +113,7 @@ class SizerView(View):
 
     def prepare(self, scene: Scene) -> None:
         self.frame.set_home(scene.data.region)
-        self.frame.label_axes(scene.axis(0), ("Width", True))
+        self.frame.label_axes(scene.axis(0), Axis("Width", log=True))
 
     def update(self, scene: Scene) -> None:
         view, analysis = self.frame.viewport, scene.analysis

@@ -4,7 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.pages.explore.scatter_view import PICK_PIXELS, feature_key
+from dashboard.axes import as_label
+from dashboard.pages.explore.scatter_view import (
+    PICK_PIXELS,
+    feature_key,
+    group_colours,
+    missing_groups,
+)
 from dashboard.pages.screen import Screen
 from dashboard.pages.view import View
 from dashboard.pages.widgets import plot_pane
@@ -71,7 +77,7 @@ class LineView(View):
     def update(self, scene: Scene) -> None:
         view, look, plot = self.frame.viewport, scene.look, self.frame
         inputs = scene.analysis.recipe, view
-        if self._drawn.get("curves") != (inputs, look.layers):
+        if self._drawn.get("curves") != (inputs, look.layers, look.dark):
             self._picture = _picture(scene, view)
         picture, points = self._picture, scene.data.sample.points[:, 0]
 
@@ -81,6 +87,7 @@ class LineView(View):
         def draw_curves(_: None) -> None:
             estimate = picture.estimate if scene.shows("estimate") else None
             plot.show_curves(picture.x, estimate, picture.truth if scene.shows("truth") else None)
+            plot.colour_estimate(style.ink(look.dark) if scene.groups else style.ESTIMATE)
             plot.set_height(picture.bottom, picture.top * (1.12 if look.diagnosing else 1))
 
         def probe_marks() -> tuple[Floats, Floats, Floats, dict[str, Floats]]:
@@ -95,7 +102,7 @@ class LineView(View):
             stride = -(-len(reading.contributors) // _DRAWN_CONTRIBUTORS) or 1
             return stem, kernels(reading.contributors[::stride]), NOTHING, neighbours
 
-        self.layer("curves", (inputs, look.layers), lambda: None, draw_curves)
+        self.layer("curves", (inputs, look.layers, look.dark), lambda: None, draw_curves)
         self.layer(
             "histogram",
             scene.shows("histogram") and scene.data.key,
@@ -135,6 +142,16 @@ class LineView(View):
                 (nodes, *features.band(analysis, nodes)) if scene.shows("band") else (NOTHING,) * 3
             )
 
+        def groups() -> list[tuple[list[Floats], str]]:
+            curves = [
+                scene.data.group_shares[group] * part.analysis.density.grid(len(x), view.x).values
+                for group, part in scene.groups.items()
+            ]
+            return list(
+                zip([[np.column_stack([x, y])] for y in curves], group_colours(scene), strict=True)
+            )
+
+        self.layer("groups", scene.shows("groups") and inputs, groups, plot.groups.show)
         self.layer(
             "mixture",
             mixture is not None and inputs,
@@ -175,7 +192,7 @@ def _key(scene: Scene, magnification: int) -> list[str]:
     if magnification > 1:
         kernels += f", height ×{magnification:,}"
     entries = {
-        "estimate": key_entry("line", style.ESTIMATE, "Estimate"),
+        "estimate": key_entry("line", ink if scene.groups else style.ESTIMATE, "Estimate"),
         "truth": key_entry("dash", ink, "Truth") if scene.data.has_truth else "",
         "histogram": key_entry("area", style.NEUTRAL, "Histogram"),
         "kernels": key_entry("line", style.HIGHLIGHT, kernels),
@@ -184,4 +201,6 @@ def _key(scene: Scene, magnification: int) -> list[str]:
     }
     mixture = [key_entry("dash", style.EXTRA, "Mixture")] * bool(scene.analysis.basis.mixture)
     shown = [entry for layer, entry in entries.items() if scene.shows(layer)]
-    return shown + mixture + feature_key(scene)
+    names = [as_label(scene.data.dataset.label_names[group]) for group in scene.groups]
+    shown += [key_entry("line", *pair) for pair in zip(group_colours(scene), names, strict=True)]
+    return shown + missing_groups(scene) + mixture + feature_key(scene)

@@ -17,7 +17,7 @@ from dashboard.pages.explore.section import Facts
 from dashboard.pages.explore.text_views import FiguresView, ProbeView
 from dashboard.pages.explore.toolbar import Toolbar
 from dashboard.pages.notice import Notice
-from dashboard.pages.screen import Screen
+from dashboard.pages.screen import Screen, page_worker
 from dashboard.pages.view import View
 from dashboard.pages.widgets import board
 from dashboard.plots.frame import is_wide
@@ -54,18 +54,18 @@ class Explore:
         self._views: dict[str, View] = {}
         self._arrange(areas_for(settings.method(), settings.dimension, settings.diagnosing))
 
-        self._fitter = self._worker(self._fit, _PATIENCE)
-        self._painter = self._worker(self._paint, _PATIENCE)
-        self._scorer = self._worker(self._score, _PATIENCE)
-        self._sweeper = self._worker(self._sweep, patience=0)
-        self._tuner = self._worker(self._tune, patience=0)
-        self.workers = [self._tuner, self._fitter, self._painter, self._scorer, self._sweeper]
-
-    def _worker(self, job: Callable[[Any], None], patience: float) -> Worker[Any]:
-        def report(sentence: str) -> None:
-            self._screen.post("notice", lambda: self._complain(sentence))
-
-        return Worker(job, report, patience)
+        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE)
+        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE)
+        self._scorer = page_worker(screen, self._score, self._complain, _PATIENCE)
+        self._sweeper = page_worker(screen, self._sweep, self._complain)
+        self._tuner = page_worker(screen, self._tune, self._complain)
+        self.workers: list[Worker[Any]] = [
+            self._tuner,
+            self._fitter,
+            self._painter,
+            self._scorer,
+            self._sweeper,
+        ]
 
     def _build_view(self, area: str) -> View:
         """Each is built when first shown, since every plot slows the first screen."""
@@ -115,6 +115,13 @@ class Explore:
             self._fitter.request(recipe)
         else:
             self._redraw()
+
+    def scene(self) -> Scene:
+        """Of the current settings, with the fit on screen if that is theirs."""
+        recipe, shown = self.settings.recipe(), self._analysis
+        return Scene(
+            shown if shown and shown.recipe == recipe else Analysis(recipe), self.settings.look()
+        )
 
     def pause(self) -> None:
         """Stop all work, until `follow` is called again."""
@@ -188,7 +195,7 @@ class Explore:
         post("facts", lambda: self.controls.show_facts(facts))
         self._fitter.announce("Fitting")
         notes = analysis.notes
-        post("notice", lambda: self._notice.tell(notes))
+        post(self._complain, lambda: self._notice.tell(notes))
         post("analysis", lambda: self._adopt(analysis))
 
     def _paint(self, job: Job) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.pages.explore.scatter_view import ScatterView
+from dashboard.pages.explore.scatter_view import ScatterView, group_colours, missing_groups
 from dashboard.pages.screen import Screen
 from dashboard.pages.slice_controls import SliceControls
 from dashboard.plots.frame import Viewport
@@ -69,6 +69,12 @@ class PlaneView(ScatterView):
         self.update_heading(*self._heading(scene))
         self.send()  # the points can take longer: the first time, Datashader has to compile
         self.update_points(scene, view)
+        self.layer(
+            "groups",
+            scene.shows("groups") and inputs,
+            lambda: _group_outlines(scene, view),
+            self._plot.groups.show,
+        )
         self.update_features(scene)
 
     def to_screen(self, scene: Scene, places: Floats) -> Floats:
@@ -98,6 +104,9 @@ class PlaneView(ScatterView):
     def _heading(self, scene: Scene) -> tuple[str, list[str]]:
         contours = [key_entry("line", NEUTRAL, "% of mass inside")]
         contours *= scene.shows("contours") and not scene.analysis.signed
+        if scene.shows("groups") and not scene.analysis.signed:
+            about = f"In colour: {CONTOUR_PROBABILITIES[1]:.0%} of each group"
+            contours += [f'<span class="entry">{about}</span>', *missing_groups(scene)]
         if scene.dimension == 2:
             title = ESTIMATORS[scene.analysis.method.estimator].title
             return f"{title} estimate", self.key(scene) + contours
@@ -117,3 +126,13 @@ def _contours(
 
 def _negative_outlines(grid: Grid) -> list[Floats]:
     return contour_lines(grid, np.array([-FAINT_DIP * grid.values.max()]))[0]
+
+
+def _group_outlines(scene: Scene, view: Viewport) -> list[tuple[list[Floats], str]]:
+    def outline(part: Scene) -> list[Floats]:
+        grid = part.section_grid(view.extent, view.nodes(_PIXELS_PER_NODE))
+        return contour_lines(grid, part.analysis.contour_levels[1:2])[0]
+
+    if scene.analysis.signed:
+        return []
+    return list(zip(map(outline, scene.groups.values()), group_colours(scene), strict=True))

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.axes import as_label
+from dashboard.digits import number
 from dashboard.pages.screen import Screen
 from dashboard.pages.view import View
 from dashboard.pages.widgets import plot_pane
@@ -15,7 +17,7 @@ from dashboard.plots.frame import Viewport, no_image
 from dashboard.plots.marks import ProbeMarks
 from dashboard.plots.plane import PlanePlot
 from dashboard.plots.raster import Colouring, scale_colouring, shade
-from dashboard.plots.text import key_entry, number
+from dashboard.plots.text import key_entry
 from dashboard.state import features
 from dashboard.state.data import Data
 from dashboard.state.scene import Scene
@@ -35,7 +37,10 @@ def error_title(data: Data) -> str:
 
 
 def by_component(data: Data) -> Colouring:
-    return Colouring(data.dataset.labels, tuple(style.category_colours(data.dataset.label_names)))
+    """Of the scored points."""
+    return Colouring(
+        data.dataset.labels[data.scored], tuple(style.category_colours(data.dataset.label_names))
+    )
 
 
 def _categories(scene: Scene) -> tuple[Ints, tuple[str, ...]]:
@@ -54,6 +59,18 @@ def _colouring(scene: Scene) -> Colouring:
         return Colouring(labels, tuple(style.category_colours(names)))
     title = error_title(scene.data) if quantity == "error" else f"{quantity.title()} at the points"
     return scale_colouring(scene.point_values(quantity), title, signed=quantity == "error")
+
+
+def group_colours(scene: Scene) -> list[str]:
+    """Of the groups that have an estimate of their own."""
+    colours = style.category_colours(scene.data.dataset.label_names)
+    return [colours[group] for group in scene.groups]
+
+
+def missing_groups(scene: Scene) -> list[str]:
+    count = len(scene.data.group_shares) - len(scene.groups)
+    shown = scene.shows("groups") and count and len(scene.data.group_shares) > 1
+    return [f'<span class="entry">Groups too small to estimate: {count}</span>'] * bool(shown)
 
 
 def feature_key(scene: Scene) -> list[str]:
@@ -156,9 +173,11 @@ class ScatterView(View):
         entries = []
         if scene.shows("points") and scene.look.colour_by in _CATEGORIES:
             names = _categories(scene)[1]
-            pairs = zip(style.category_colours(names), names, strict=True)
+            pairs = list(zip(style.category_colours(names), map(as_label, names), strict=True))
+            if scene.look.colour_by == "component":
+                pairs = [pairs[group] for group in scene.data.group_shares]
             entries += [key_entry("dot", *pair) for pair in pairs]
-            if len(names) > _MOST_NAMES:
+            if scene.look.colour_by == "cluster" and len(names) > _MOST_NAMES:
                 entries[:-1] = [key_entry("dot", style.ESTIMATE, f"{len(names) - 1} clusters")]
         if scene.highlighted.any():
             lowest = scene.analysis.anisotropy[scene.highlighted].min()
@@ -172,8 +191,9 @@ class ScatterView(View):
         if not self.has_points(scene) or not (scene.shows("points") or scene.shows("highlights")):
             return no_image(), None
         colouring = _colouring(scene) if scene.shows("points") else None
-        points = self.to_screen(scene, scene.data.sample.points)
-        return shade(points, view, colouring, scene.highlighted), colouring
+        rows = scene.data.scored if colouring and colouring.limits else slice(None)
+        points = self.to_screen(scene, scene.data.sample.points[rows])
+        return shade(points, view, colouring, scene.highlighted[rows]), colouring
 
     def _kernel_outlines(self, scene: Scene) -> tuple[Floats, Floats]:
         rows = self.kernels_to_outline(scene) if scene.shows("ellipses") else np.arange(0)

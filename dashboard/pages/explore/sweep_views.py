@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dashboard.digits import number
 from dashboard.pages.screen import Screen
 from dashboard.pages.view import View
 from dashboard.pages.widgets import plot_pane
 from dashboard.plots.steps import StepsPlot
 from dashboard.plots.style import ESTIMATE, EXTRA, NEUTRAL
 from dashboard.plots.sweep import SweepPlot
-from dashboard.plots.text import key_entry, number
+from dashboard.plots.text import key_entry
 from dashboard.state import sweeps
 from dashboard.state.analysis import Analysis
 from dashboard.state.builders import SEED
@@ -90,6 +91,8 @@ class BandwidthSweepView(SweepView):
         if not analysis.basis.bandwidth:
             return f"{self.setting(analysis)} (click to set)"
         std = analysis.basis.bandwidth.std
+        if analysis.data.scale.units:
+            return "Standardised width (click to set)"
         return "Bandwidth (click to set)" if np.ptp(std) == 0 else "Mean bandwidth (click to set)"
 
     def nearest_setting(self, analysis: Analysis, x: float) -> float:

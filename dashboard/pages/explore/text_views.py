@@ -1,10 +1,11 @@
 """The cards that hold words and numbers: the figures, and the probe's reading."""
 
+from dashboard.digits import number, numbers
 from dashboard.pages.screen import Screen
 from dashboard.pages.view import View
 from dashboard.pages.widgets import html
 from dashboard.plots.style import PROBE, ink
-from dashboard.plots.text import key_entry, number, numbers
+from dashboard.plots.text import key_entry
 from dashboard.state.catalogue import ESTIMATORS
 from dashboard.state.probe import UNBOUNDED_SHARE, Reading
 from dashboard.state.scene import Scene
@@ -27,21 +28,22 @@ def _figure(name: str, value: str, detail: str) -> str:
     )
 
 
-def _figures(scene: Scene) -> str:
+def figure_rows(scene: Scene) -> list[tuple[str, str, str]]:
+    """Each figure's name, value and a word on it."""
     figures = scene.analysis.figures
     if figures.squared_error is None:
         fair = scene.analysis.estimator._leave_one_out_is_fair
         method = "leave-one-out" if fair else f"{FOLDS} folds"
         detail = f"No known density. Lower is better ({method})"
-        cells = [_figure("Cross-validation score", number(figures.error), detail)]
+        cells = [("Cross-validation score", number(figures.error), detail)]
     else:
         cells = [
-            _figure(
+            (
                 "Integrated squared error",
                 number(figures.error),
                 "ISE, by Monte Carlo" if scene.dimension == 3 else "ISE, over all space",
             ),
-            _figure(
+            (
                 "Mean squared error",
                 number(figures.squared_error),
                 "at the points",
@@ -53,8 +55,11 @@ def _figures(scene: Scene) -> str:
         likelihood, detail = number(figures.log_likelihood, 4), "mean per point"
     if figures.unreached:
         detail = f"mean; −∞ at {figures.unreached:,} isolated"
-    cells.append(_figure("Leave-one-out log-likelihood", likelihood, detail))
-    return f'<div class="figure-list">{"".join(cells)}</div>'
+    return [*cells, ("Leave-one-out log-likelihood", likelihood, detail)]
+
+
+def _figures(scene: Scene) -> str:
+    return f'<div class="figure-list">{"".join(_figure(*row) for row in figure_rows(scene))}</div>'
 
 
 class FiguresView(View):
@@ -86,8 +91,8 @@ def _contributors(reading: Reading) -> str:
 
 
 def _own_kernel(scene: Scene, reading: Reading) -> str:
-    axes = reading.own_axes
-    entries = [key_entry("ellipse", PROBE, f"Its kernel, of SD {numbers(axes, ' × ')}")]
+    axes, units = reading.own_axes, ", standardised" * bool(scene.data.scale.units)
+    entries = [key_entry("ellipse", PROBE, f"Its kernel, of SD {numbers(axes, ' × ')}{units}")]
     if len(axes) > 1:
         entries.append(f'<span class="entry">Anisotropy {number(axes[0] / axes[-1])}</span>')
     if count := len(reading.neighbours):
@@ -124,12 +129,13 @@ def _reading(scene: Scene) -> tuple[str, str]:
     scale = scene.data.scale
     jacobian = scale.jacobian(reading.place[None])[0]
     truth = "" if reading.truth is None else f", truth {number(reading.truth * jacobian)}"
-    units = f" in data units; {number(reading.density)} per decade" if scale.axes else ""
+    plotted = "standardised" if scale.units else "per decade"
+    units = f" in data units; {number(reading.density)} {plotted}" if scale else ""
     markup = f"<p>Density <b>{number(reading.density * jacobian)}</b>{truth}{units}</p>"
     if reading.row is not None:
         markup += _own_kernel(scene, reading)
     kind = "Place" if reading.row is None else "Point"
-    return f"{kind} ({numbers(scale.back(reading.place))})", markup + _contributors(reading)
+    return f"{kind} ({scene.data.place_text(reading.place)})", markup + _contributors(reading)
 
 
 class ProbeView(View):

@@ -10,6 +10,8 @@ from dashboard.state.catalogue import usual_size
 from dashboard.state.settings import LINE_LAYERS, SCATTER_LAYERS, Settings
 from kde_engine.kernels import get_kernel
 
+_LAYERS_WIDTH = 384
+
 
 def _titled(names: list[str]) -> dict[str, str]:
     return {name.title(): name for name in names}
@@ -42,7 +44,7 @@ class Toolbar(pn.viewable.Viewer):
         self._layers = LayerPicker(
             settings,
             "Layers: click one to switch it on or off.",
-            **placed("layers", 384),
+            **placed("layers", _LAYERS_WIDTH),
         )
         self._colouring = Picker(
             select(label="Colour by"),
@@ -56,7 +58,7 @@ class Toolbar(pn.viewable.Viewer):
             **placed("choice", 148),
         )
         self._count = slider(mui.IntSlider, p.kernel_count)
-        self._counting = Control(self._count, "How many to draw.", **placed("count", 130))
+        self._counting = Control(self._count, "How many to draw.", **placed("count", 104))
         small_plots = Picker(
             buttons(options={"Errors": False, "Diagnostics": True}, value=settings.diagnosing),
             settings.setter("diagnosing"),
@@ -81,6 +83,8 @@ class Toolbar(pn.viewable.Viewer):
     def refresh(self) -> None:
         s, look = self._settings, self._settings.look()
         absent = set() if s.has_shapes else {"highlights"}
+        if not s.has_groups:
+            absent.add("groups")
         if get_kernel(s.method().kernel).signed:
             absent.add("contours")
         if usual_size(s.dataset) is None:
@@ -89,7 +93,10 @@ class Toolbar(pn.viewable.Viewer):
             n for n in (LINE_LAYERS if s.dimension == 1 else SCATTER_LAYERS) if n not in absent
         ]
         self._layers.offer(layers)
-        self._colouring.update(options=_titled(s.colourings), value=look.colour_by)
+        self._layers.layout.width = _LAYERS_WIDTH + 60 * (len(layers) > 5)
+        first = "Component" if usual_size(s.dataset) else "Group"
+        colourings = {first: "component"} | _titled(s.colourings[1:])
+        self._colouring.update(options=colourings, value=look.colour_by)
         outlined = "kernels" if s.dimension == 1 else "ellipses"
         self._count.label = outlined.title()
         self._counting.layout.visible = outlined in s.layers

@@ -9,7 +9,7 @@ from kde_engine.datasets.tables.table import Options, Table
 from kde_engine.exceptions import DataError
 
 
-def _content(source: str | os.PathLike[str] | bytes | IO[bytes] | IO[str]) -> bytes:
+def read_content(source: str | os.PathLike[str] | bytes | IO[bytes] | IO[str]) -> bytes:
     if isinstance(source, bytes):
         return source
     if not isinstance(source, str | os.PathLike):
@@ -18,7 +18,7 @@ def _content(source: str | os.PathLike[str] | bytes | IO[bytes] | IO[str]) -> by
     try:
         limits.check_bytes(Path(source).stat().st_size)
         with Path(source).open("rb") as file:
-            return _content(file)
+            return read_content(file)
     except OSError as error:
         raise DataError(f"Cannot read {os.fspath(source)!r}: {error.strerror}.") from error
 
@@ -57,6 +57,6 @@ def read_table(
     """
     from kde_engine.datasets.tables.reader import parse  # its libraries are slow to import
 
-    content = _content(source)
+    content = read_content(source)
     limits.check_bytes(len(content))
     return parse(content, Options(sheet, header, separator, decimal, day_first, encoding))

@@ -50,9 +50,7 @@ class Converter:
     day_first: bool | None
     separator: str | None
     notes: list[str]
-    doubts: dict[str, str] = field(
-        default_factory=dict
-    )  # by column, the option that would settle it
+    doubts: dict[str, str] = field(default_factory=dict)  # by column, the option that settles it
 
     def convert(self, frame: pd.DataFrame) -> pd.DataFrame:
         loose = {

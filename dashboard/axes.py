@@ -1,0 +1,54 @@
+"""What a plot's coordinate stands for. The state describes it, and the plots label it."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from dashboard.digits import number
+
+MS_PER_DAY = 86_400_000
+_LONGEST_LABEL = 40
+
+# What Bokeh would typeset as a formula, and what the widgets would draw as an icon.
+_ACTIVE = re.compile(r"\$(?=\$)|\\(?=[(\[])|:(?=material/)")
+
+
+def as_label(text: str) -> str:
+    """A visitor's words for an axis or a widget: one short line, with nothing in it to interpret.
+
+    An invisible word joiner breaks up each marker.
+    """
+    line = " ".join(text.split())
+    short = line if len(line) <= _LONGEST_LABEL else f"{line[: _LONGEST_LABEL - 1]}…"
+    return _ACTIVE.sub("\\g<0>\u2060", short)
+
+
+class Axis(NamedTuple):
+    """The coordinate is the value, or its log₁₀, over `unit`. A date's value is days since 1970."""
+
+    name: str
+    log: bool = False
+    unit: float = 1.0
+    dated: bool = False
+
+    @property
+    def title(self) -> str:
+        return as_label(self.name) + ", log scale" * self.log
+
+    def text(self, coordinate: float, span: float) -> str:
+        """The value, with the digits that tell it apart within a view `span` wide.
+
+        >>> Axis("t", dated=True).text(19_723.25, 900), Axis("x").text(1e9 + 0.26, 8)
+        ('2024-01-01', '1,000,000,000.26')
+        """
+        value, step = coordinate * self.unit, span * self.unit / 300
+        if self.log:
+            return number(10 ** min(value, 300))
+        if self.dated:
+            finest = "D" if step > 0.3 else "m" if step > 3e-4 else "s" if step > 3e-6 else "ms"
+            moment = np.datetime64(round(np.clip(value, -1e8, 1e8) * MS_PER_DAY), "ms")
+            return str(moment.astype(f"datetime64[{finest}]")).replace("T", " ")
+        needed = math.floor(math.log10(abs(value) or step)) - math.floor(math.log10(step)) + 1
+        return number(value, min(max(needed, 3), 15))

@@ -1,0 +1,92 @@
+"""The side bar for a visitor's table: which columns, and how to read the file."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from dashboard.pages.widgets import Control, OptionalPicker, button, checkbox, column, named, row
+from dashboard.state.links import ENCODINGS
+from dashboard.state.settings import Settings
+from dashboard.state.upload import Reading, Upload
+from kde_engine.datasets.tables.delimited import SEPARATORS
+
+_READING: dict[str, tuple[str, dict[Any, str]]] = {
+    "sheet": ("Sheet", {}),
+    "header": ("Header", {True: "Has one", False: "Has none"}),
+    "separator": ("Separator", {name: name.title() for name in SEPARATORS}),
+    "decimal": ("Decimal mark", {".": "Point: 1.5", ",": "Comma: 1,5"}),
+    "day_first": ("Dates", {True: "Day first", False: "Month first"}),
+    "encoding": ("Encoding", ENCODINGS),
+}
+
+
+def _pair(left: Control, right: Control) -> pn.Row:
+    return row(left, pn.Spacer(width=8), right)
+
+
+class TableControls(pn.viewable.Viewer):
+    def __init__(self, settings: Settings, on_reading: Callable[[str, Any], None]) -> None:
+        super().__init__()
+        self._settings = settings
+        self._axes = [
+            OptionalPicker(
+                f"Column for {name}", "", partial(settings.pick_column, axis), f"column-{name}"
+            )
+            for axis, name in enumerate("xyz")
+        ]
+        self._principal = Control(
+            checkbox(settings.param.principal, label="Principal components", margin=(0, 0, 0, 8)),
+            "Of all the columns of numbers, standardised.",
+            **named("principal"),
+        )
+        self._weights = OptionalPicker("Weights", "None", settings.setter("weights"), "weights")
+        self._group = OptionalPicker("Group by", "None", settings.setter("group"), "group")
+        explore = button(
+            "Explore these data",
+            lambda: settings.param.update(page="explore"),
+            variant="contained",
+            height=34,
+            sizing_mode="stretch_width",
+            margin=(0, 0, 22, 0),
+            **named("explore"),
+        )
+        self._choosing = column(
+            *self._axes, self._principal, _pair(self._weights, self._group), explore
+        )
+        self._reading = r = {
+            name: OptionalPicker(label, "Detect", partial(on_reading, name), name)
+            for name, (label, _) in _READING.items()
+        }
+        self._reader = column(
+            r["sheet"],
+            _pair(r["header"], r["separator"]),
+            _pair(r["decimal"], r["day_first"]),
+            r["encoding"],
+        )
+        self.layout = column(self._choosing, self._reader, margin=(8, 0, 0, 0))
+
+    def __panel__(self) -> pn.Column:
+        return self.layout
+
+    def refresh(self, reading: Reading | None, shown: Upload | None) -> None:
+        """`reading` is of the last file, even a refused one, and `shown` the last table read."""
+        s, sheets = self._settings, dict(enumerate(shown.table.sheets if shown else ()))
+        self._reader.visible, self._choosing.visible = reading is not None, bool(s.choice)
+        for name, picker in self._reading.items():
+            picker.offer(
+                sheets if name == "sheet" else _READING[name][1], getattr(reading, name, None)
+            )
+        self._reading["sheet"].layout.visible = len(sheets) > 1
+        if not s.choice:
+            return
+        upload = s.choice.upload
+        usable = {place: upload.names[place] for place in upload.usable}
+        for axis, picker in enumerate(self._axes):
+            picker.layout.visible = axis < s.dimension and not s.principal
+            if picker.layout.visible:
+                picker.offer(usable, s.columns[axis])
+        self._principal.layout.visible = len(upload.measurements) > 1 or s.principal
+        self._weights.offer({p: n for p, n in usable.items() if not upload.is_dated(p)}, s.weights)
+        self._group.offer({place: upload.names[place] for place in upload.groupings}, s.group)

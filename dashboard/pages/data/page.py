@@ -1,0 +1,154 @@
+"""The page "Your data": it reads a table, and shows what became of it."""
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from typing import Any, NamedTuple
+
+from dashboard.pages.data.controls import TableControls
+from dashboard.pages.data.intake import Intake
+from dashboard.pages.data.preview import preview
+from dashboard.pages.notice import Notice
+from dashboard.pages.screen import Screen, page_worker
+from dashboard.pages.widgets import Card, board, html
+from dashboard.state.data import load_data
+from dashboard.state.recipe import Source
+from dashboard.state.settings import Settings
+from dashboard.state.upload import Reading, Upload
+from dashboard.state.worker import Worker
+from kde_engine import DataError
+
+_GRID = {
+    "--columns": "2",
+    "--areas": '"intake intake" "notice notice" "detected chosen" "preview preview"',
+    "padding-bottom": "10px",
+}
+_CONTROLS = {"decimal": "Decimal mark", "day_first": "Dates", "separator": "Separator"}
+
+
+class _File(NamedTuple):
+    name: str
+    content: bytes
+    reading: Reading
+
+
+def _sentences(sentences: list[str]) -> str:
+    def item(sentence: str) -> str:
+        for argument, control in _CONTROLS.items():
+            sentence = sentence.replace(f"set {argument} to choose", f"set “{control}” to choose")
+        doubt = ' class="doubt"' * ("two ways" in sentence or sentence.endswith("to choose."))
+        return f"<li{doubt}>{escape(sentence)}</li>"
+
+    return f"<ul>{''.join(map(item, sentences))}</ul>"
+
+
+class DataPage:
+    """`reading` says how to read a new file, and `on_table` makes its table the data set."""
+
+    def __init__(
+        self,
+        screen: Screen,
+        settings: Settings,
+        reading: Callable[[], Reading],
+        on_table: Callable[[Upload], None],
+    ) -> None:
+        self._screen, self._settings, self._on_table = screen, settings, on_table
+        self._shown = upload = settings.upload
+        self._file = _File(upload.name, upload.content, upload.reading) if upload else None
+        self._described: object = None
+
+        self.controls = TableControls(settings, self._read_again)
+        intake = Intake(
+            lambda name, content: self._read(_File(name, content, reading())),
+            self._refuse,
+            styles={"grid-area": "intake"},
+            sizing_mode="stretch_both",
+            margin=0,
+        )
+        self._texts = {area: html(kind="reading listing") for area in ("detected", "chosen")}
+        self._texts["preview"] = html(kind="sheet", sizing_mode="stretch_both")
+        self._cards = {area: Card(area, text) for area, text in self._texts.items()}
+        self._cards["detected"].head("What was detected")
+        self._cards["chosen"].head("What will be estimated")
+        self.board = board(intake)
+        self._notice = Notice(self.board)
+        self.board.extend(self._cards.values())
+
+        self._reader = page_worker(screen, self._parse, self._notice.complain)
+        self._describer = page_worker(screen, self._describe, self._notice.complain)
+        self.workers: list[Worker[Any]] = [self._reader, self._describer]
+
+    # On the event loop.
+
+    def follow(self) -> None:
+        s, upload = self._settings, self._settings.upload
+        self.controls.refresh(self._file.reading if self._file else None, self._shown)
+        rows = "auto auto auto minmax(200px, 1fr)" if upload else "1fr auto 0 0"
+        self.board.styles = {**self.board.styles, **_GRID, "--rows": rows}
+        for card in self._cards.values():
+            card.layout.visible = upload is not None
+        if upload and (job := (upload, s.source())) != self._described:
+            self._described = job
+            self._describer.request(job)
+
+    def pause(self) -> None:
+        """A file that is being read still becomes the data set."""
+        self._described = None
+        self._describer.cancel()
+
+    def _read(self, file: _File) -> None:
+        self._file = file
+        self._notice.tell([])
+        self._reader.request(file)
+
+    def _read_again(self, option: str, value: Any) -> None:
+        if file := self._file:
+            self._read(file._replace(reading=file.reading._replace(**{option: value})))
+
+    def _take(self, file: _File, upload: Upload) -> None:
+        if file is self._file:
+            self._shown = upload
+            try:
+                self._on_table(upload)
+            except DataError as error:
+                self._refuse(file.name, str(error))
+
+    def _refuse(self, name: str, cause: str) -> None:
+        self._notice.complain(
+            f"{name} was not opened. {cause} The data in use are unchanged.", fade=False
+        )
+        self.follow()
+
+    # In the workers' threads.
+
+    def _parse(self, file: _File) -> None:
+        self._reader.announce("Reading the file")
+        try:
+            upload = Upload.read(*file)
+        except ValueError as error:
+            self._screen.post("table", partial(self._refuse, file.name, str(error)))
+            return
+        _ = upload.measurements, upload.groupings  # slow on a large table
+        self._screen.post("table", partial(self._take, file, upload))
+
+    def _describe(self, job: tuple[Upload, Source]) -> None:
+        upload, source = job
+        self._describer.announce("Choosing the rows")
+        size, cells = preview(upload, source.choice)
+        try:
+            data = load_data(source) if source.choice else None
+            chosen = _sentences(
+                [f"Points: {data.sample.n:,} of the {len(upload.table.frame):,} rows.", *data.notes]
+                if data
+                else ["Another data set is in use. This table is at the top of their list."]
+            )
+        except DataError as error:
+            chosen = f'<p class="problem" role="alert">{escape(str(error))}</p>'
+        detected = _sentences(list(upload.table.notes) or ["A plain table, with nothing to skip."])
+
+        def draw() -> None:
+            self._cards["preview"].head(upload.name, size)
+            for area, markup in ("detected", detected), ("chosen", chosen), ("preview", cells):
+                self._texts[area].object = markup
+
+        self._screen.post("table's description", draw)

@@ -1,0 +1,56 @@
+"""The top of a table as it was read, as markup."""
+
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from dashboard.state.upload import Choice, Upload
+
+_ROWS, _COLUMNS, _CELL = 40, 60, 60
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return '<td class="missing">missing</td>'
+    text = f"{value:.15g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+    return f"<td>{escape(text[:_CELL])}</td>"
+
+
+def _roles(choice: Choice | None) -> dict[int | None, str]:
+    if choice is None:
+        return {}
+    axes = ["PCA"] * len(choice.inputs) if choice.principal else "xyz"
+    return {choice.weights: "weights", choice.group: "group"} | dict(
+        zip(choice.inputs, axes, strict=False)
+    )
+
+
+def preview(upload: Upload, choice: Choice | None) -> tuple[str, str]:
+    """A line on the table's size, and its first rows."""
+    frame, roles = upload.table.frame, _roles(choice)
+    chosen = [p for p, role in roles.items() if p is not None and role != "PCA"]
+    places = sorted({*range(min(frame.shape[1], _COLUMNS)), *chosen})
+    heads = []
+    for place in places:
+        name, missing = upload.names[place], frame.iloc[:, place].isna().sum()
+        kind = (
+            "dates" if upload.is_dated(place) else "numbers" if place in upload.usable else "text"
+        )
+        about = (
+            kind
+            + f", {missing:,} missing" * bool(missing)
+            + ", ambiguous" * (name in upload.table.ambiguous)
+        )
+        role = f'<b class="role">{roles[place]}</b>' if place in roles else ""
+        heads.append(f'<th>{role}{escape(name[:_CELL])}<div class="hint">{about}</div></th>')
+    tints = "".join('<col class="chosen">' if place in roles else "<col>" for place in places)
+    rows = (
+        "".join(map(_cell, row))
+        for row in frame.iloc[:_ROWS, places].itertuples(index=False, name=None)
+    )
+    body = "".join(f"<tr>{cells}</tr>" for cells in ("".join(heads), *rows))
+    size = f"Rows: {len(frame):,}. Columns: {frame.shape[1]:,}."
+    if len(frame) > _ROWS or len(places) < frame.shape[1]:
+        size += " The first are shown."
+    return size, f'<table class="cells"><colgroup>{tints}</colgroup>{body}</table>'

@@ -1,0 +1,1 @@
+"""Taking results away: the link, and the export dialog."""

@@ -1,0 +1,145 @@
+const FILES = {
+  points: ["Density at the points", "density-at-points.csv"],
+  grid: ["Density on the grid", "density-on-grid.csv"],
+  samples: ["New samples", "samples.csv"],
+  report: ["HTML report", "kernelscope-report.html"],
+}
+
+function save(parts, name, type) {
+  const href = URL.createObjectURL(new Blob(parts, {type}))
+  el("a", {href, download: name}).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60000)
+}
+
+async function copy(text, button) {
+  try {
+    await navigator.clipboard.writeText(text)
+  } catch {
+    // A page served by plain HTTP to a class has no clipboard interface.
+    const field = el("textarea", {value: text})
+    button.after(field)
+    field.select()
+    const copied = document.execCommand("copy")
+    field.remove()
+    button.focus()
+    if (!copied) return prompt("Copy this:", text)
+  }
+  const label = (button.dataset.label ??= button.textContent)
+  button.style.minWidth = `${button.offsetWidth}px`
+  button.textContent = "Copied"
+  setTimeout(() => (button.textContent = label), 1500)
+}
+
+const button = (label, action) => el("button", {onclick: event => action(event.target)}, label)
+const line = (...children) => el("div", {className: "line"}, ...children)
+
+function exportDialog(model) {
+  let plots = [], pieces = [], chosenText = "Methods"
+  const status = el("p", {role: "status"}), text = el("pre", {tabIndex: 0})
+  const tell = (words, className = "hint") => Object.assign(status, {textContent: words, className})
+  const setBusy = busy => Object.values(fileButtons).forEach(b => (b.disabled = busy))
+  const ask = wanted => {
+    setBusy(true)
+    tell("Preparing…")
+    model.send_msg(wanted)
+  }
+  const fileButtons = Object.fromEntries(
+    Object.entries(FILES).map(([name, [label]]) => [name, button(label, () => ask(name))]),
+  )
+  const choice = el("select", {ariaLabel: "Plot"}), tabs = line()
+  const savePlot = async (extension, make, type) => {
+    const plot = plots[choice.selectedIndex]
+    const name = plot.title.toLowerCase().replace(/[^a-z0-9]+/g, "-").replace(/^-|-$/g, "")
+    save([await make(plot)], `${name || "plot"}.${extension}`, type)
+  }
+  const plotLine = line(
+    el("b", {}, "Plots"),
+    choice,
+    button("PNG", () => savePlot("png", toPng, "image/png")),
+    button("SVG", () => savePlot("svg", toSvg, "image/svg+xml")),
+  )
+  const {report, ...tables} = fileButtons
+  const estimate = el(
+    "div",
+    {},
+    line(el("b", {}, "CSV"), ...Object.values(tables)),
+    line(el("b", {}, "Report"), report, el("span", {className: "hint"}, "Plots, figures and methods in one file, which opens offline.")),
+    tabs,
+    text,
+  )
+  const top = line(el("h2", {id: "title"}, "Export"), button("Close", () => dialog.close()))
+  top.classList.add("top")
+  const dialog = el("dialog", {ariaLabel: "Export", onclose: () => model.send_msg("stop")}, top, plotLine, estimate, status)
+
+  const showTexts = texts => {
+    if (!(chosenText in texts)) chosenText = "Methods"
+    const tab = name => {
+      const made = button(name, () => showText(name))
+      made.dataset.name = name
+      return made
+    }
+    const showText = name => {
+      chosenText = name
+      Object.assign(text, {textContent: texts[name], className: name == "Methods" ? "prose" : "code"})
+      for (const b of tabs.querySelectorAll("[data-name]")) b.ariaPressed = b.dataset.name == name
+    }
+    const gap = el("span", {className: "gap hint"}, "R" in texts ? "X holds the points, and Q the places to evaluate." : "")
+    tabs.replaceChildren(el("b", {}, "Text"), ...Object.keys(texts).map(tab), gap, button("Copy", b => copy(text.textContent, b)))
+    showText(chosenText)
+  }
+
+  model.on("msg:custom", message => {
+    const {texts, notes, file, number, piece, done, problem} = plain(message)
+    if (piece != null) pieces = [...pieces.slice(0, number), piece]
+    if (texts || done || problem) setBusy(false)
+    if (problem) tell(problem, "problem")
+    if (texts) {
+      estimate.hidden = !notes
+      tell(notes ? notes.join(" ") : "An estimate's numbers, report and code are exported from Explore.")
+      if (notes) showTexts(plain(texts))
+    }
+    if (done) {
+      const html = file == "report"
+      const parts = html ? [pieces[0].replace("<!--plots-->", plotsAsHtml)] : ["\ufeff", ...pieces]
+      save(parts, FILES[file][1], html ? "text/html" : "text/csv")
+      pieces = []
+      tell(`Saved as ${FILES[file][1]}.`)
+    }
+  })
+
+  const open = () => {
+    plots = visiblePlots().sort((a, b) => b.view.bbox.area - a.view.bbox.area)
+    choice.replaceChildren(...plots.map(plot => el("option", {}, plot.title)))
+    plotLine.hidden = !plots.length
+    text.textContent = ""
+    dialog.showModal()
+    ask("texts")
+  }
+  return [dialog, open]
+}
+
+// Bokeh delivers a dictionary as a Map or as an object, depending on its keys.
+const plain = value => (value instanceof Map ? Object.fromEntries(value) : value)
+
+export function render({model}) {
+  const link = () => `${location.origin}${location.pathname}?${model.query}`
+  let timer
+  model.on("query", () => {
+    // Browsers limit how often the address may change.
+    clearTimeout(timer)
+    timer = setTimeout(() => history.replaceState(null, "", link()), 400)
+  })
+
+  const words = el("span")
+  const announcement = el("div", {className: "announcement", popover: "manual", role: "alert"}, words)
+  announcement.append(button("Dismiss", () => announcement.hidePopover()))
+  model.on("msg:custom", message => {
+    if (!plain(message).announcement) return
+    words.textContent = plain(message).announcement
+    announcement.showPopover()
+  })
+
+  const [dialog, open] = exportDialog(model)
+  const buttons = [button("Copy link", b => copy(link(), b)), button("Export", open)]
+  return el("div", {className: "bar"}, ...buttons, dialog, announcement)
+}

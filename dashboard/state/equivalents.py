@@ -1,0 +1,100 @@
+"""The same fixed Gaussian estimate in SciPy, scikit-learn, statsmodels and R."""
+
+import numpy as np
+
+from dashboard.state.analysis import Analysis
+from dashboard.state.snippet import literal
+from kde_engine.arrays import Floats
+
+
+def _same_shape(one: Floats, other: Floats) -> bool:
+    std = np.sqrt(np.diag(other))
+    return np.allclose(
+        one / one[0, 0] * other[0, 0] / np.outer(std, std),
+        other / np.outer(std, std),
+        rtol=0,
+        atol=1e-9,
+    )
+
+
+def _scipy(kernel: Floats, data_covariance: Floats, weighted: bool) -> list[str]:
+    if not _same_shape(kernel, data_covariance):
+        return [
+            "# It has no such setting: its kernel always has the data's shape, as the normal",
+            "# reference rule's does.",
+        ]
+    factor = literal(np.sqrt(kernel[0, 0] / data_covariance[0, 0]))
+    return [
+        "from scipy.stats import gaussian_kde",
+        f"density = gaussian_kde(X.T, bw_method={factor}{', weights=weights' * weighted})(Q.T)",
+    ]
+
+
+def _scikit_learn(kernel: Floats, weighted: bool) -> list[str]:
+    lines, weights = (
+        ["import numpy as np", "from sklearn.neighbors import KernelDensity"],
+        ", sample_weight=weights" * weighted,
+    )
+    if _same_shape(kernel, np.eye(len(kernel))):
+        width = literal(np.sqrt(kernel[0, 0]))
+        return [
+            *lines,
+            f"model = KernelDensity(bandwidth={width}).fit(X{weights})",
+            "density = np.exp(model.score_samples(Q))",
+        ]
+    return [
+        *lines,
+        "# Its kernel is round, so the axes are first mapped to where ours is.",
+        f"W = np.linalg.inv(np.linalg.cholesky({literal(kernel)})).T",
+        f"model = KernelDensity(bandwidth=1.0).fit(X @ W{weights})",
+        "density = np.exp(model.score_samples(Q @ W)) * np.linalg.det(W)",
+    ]
+
+
+def _statsmodels(kernel: Floats, weighted: bool) -> list[str]:
+    std = np.sqrt(np.diag(kernel))
+    if len(std) == 1:
+        weights = ", weights=weights.copy()" * weighted
+        return [
+            "from statsmodels.nonparametric.kde import KDEUnivariate",
+            "model = KDEUnivariate(X[:, 0])",
+            f"model.fit(kernel='gau', bw={literal(std[0])}, fft=False{weights})",
+            "density = [model.evaluate(q)[0] for q in Q[:, 0]]",
+        ]
+    if weighted or not _same_shape(kernel, np.diag(std**2)):
+        return [
+            f"# It has no such setting: above 1D it takes no {'weights' if weighted else 'tilt'}."
+        ]
+    return [
+        "from statsmodels.nonparametric.kernel_density import KDEMultivariate",
+        f"density = KDEMultivariate(X, var_type={'c' * len(std)!r}, bw={literal(std)}).pdf(Q)",
+    ]
+
+
+def _r(kernel: Floats, weighted: bool) -> list[str]:
+    if len(kernel) == 1:
+        weights = ", weights = weights / sum(weights)" * weighted
+        return [f'density(X, bw = {literal(np.sqrt(kernel[0, 0]))}, kernel = "gaussian"{weights})']
+    weights = ", w = weights / mean(weights)" * weighted
+    return [
+        f"H <- matrix(c({', '.join(map(literal, kernel.ravel()))}), {len(kernel)})",
+        f"ks::kde(X, H = H{weights}, eval.points = Q, binned = FALSE)$estimate",
+    ]
+
+
+def equivalents(analysis: Analysis) -> dict[str, str]:
+    """Code by library, for points X (n, d) in data units and queries Q. Empty if there is none."""
+    data, method = analysis.data, analysis.method
+    if (method.estimator, method.kernel) != ("fixed", "gaussian") or data.bounds:
+        return {}
+    units, weighted = np.outer(data.units, data.units), data.dataset.weights is not None
+    kernel = analysis.estimator.bandwidth_.covariance * units
+    code = {
+        "SciPy": _scipy(kernel, data.sample.covariance * units, weighted),
+        "scikit-learn": _scikit_learn(kernel, weighted),
+        "statsmodels": _statsmodels(kernel, weighted),
+        "R": _r(kernel, weighted),
+    }
+    logged = ", ".join(str(axis + 1) for axis in data.scale.log_axes)
+    opening = [f"# X and Q hold log10 of the values in column {logged}."] * bool(logged)
+    return {library: "\n".join(opening + lines) for library, lines in code.items()}

@@ -1,0 +1,189 @@
+"""A visitor's own table, and the part of it that is chosen. None of it enters a shared store."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dashboard.state.selection import Selection, principal_components, select, usable_columns
+from kde_engine import DataError, Table, read_table
+from kde_engine.arrays import Ints
+from kde_engine.datasets import Dataset
+from kde_engine.datasets.tables import read_content
+from kde_engine.exceptions import collect_warnings
+from kde_engine.memo import Memo
+
+MOST_GROUPS = 12
+NO_GROUP, OTHER_GROUPS = "(none)", "(all others)"
+
+_MEMO_BYTES = 2**30  # holds the largest table's points
+_GLANCE = 5000  # rows that tell what kind a column is
+_MOST_CODES = 50  # distinct numbers in a column that could be a group
+
+
+class Reading(NamedTuple):
+    """The arguments of `read_table`. None leaves one to detection."""
+
+    sheet: int | None = None
+    header: bool | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    day_first: bool | None = None
+    encoding: str | None = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in self._asdict().items() if value is not None}
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """Columns go by their position, so that a link can choose them without naming them."""
+
+    name: str
+    content: bytes = field(repr=False)
+    reading: Reading
+    table: Table = field(repr=False)
+    memo: Memo = field(default_factory=lambda: Memo(_MEMO_BYTES), init=False)
+
+    @classmethod
+    def read(cls, name: str, content: bytes, reading: Reading) -> "Upload":
+        with collect_warnings():  # they are among the table's notes
+            return cls(name, content, reading, read_table(content, **reading.given()))
+
+    @classmethod
+    def of_path(cls, path: str) -> "Upload":
+        return cls.read(Path(path).name, read_content(path), Reading())
+
+    def checked(self) -> "Upload":
+        if not self.usable:
+            raise DataError("No column holds numbers or dates. Check how the file is read.")
+        return self
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(self.table.frame)
+
+    @cached_property
+    def usable(self) -> list[int]:
+        """The columns of numbers or dates."""
+        return list(map(self.table.frame.columns.get_loc, usable_columns(self.table.frame)))
+
+    @cached_property
+    def measurements(self) -> list[int]:
+        """The usable columns, less constants and row numbers."""
+
+        def measures(column: pd.Series) -> bool:
+            top = column.head(_GLANCE)
+            counts = column.dtype.kind in "iuf" and len(top) > 10 and top.diff()[1:].eq(1).all()
+            return not (counts and top.iloc[0] in (0, 1)) and column.min() != column.max()
+
+        return [place for place in self.usable if measures(self.table.frame.iloc[:, place])]
+
+    @cached_property
+    def groupings(self) -> list[int]:
+        top = self.table.frame.head(_GLANCE)
+        return [
+            place
+            for place, (_, column) in enumerate(top.items())
+            if place not in self.usable or column.nunique() <= _MOST_CODES
+        ]
+
+    def is_dated(self, place: int) -> bool:
+        return bool(self.table.frame.dtypes.iloc[place].kind == "M")
+
+    def filled_up(self, columns: tuple[int, ...]) -> tuple[int, ...]:
+        """Those of `columns` that are usable, and the likeliest others up to three."""
+        wanted = [place for place in columns if place in self.usable]
+        return tuple(dict.fromkeys([*wanted, *self.measurements, *self.usable]))[:3]
+
+    def codes(self, place: int) -> tuple[Ints, pd.Index]:
+        """Each row's place among the column's sorted values, and those."""
+        return pd.factorize(self.table.frame.iloc[:, place], sort=True, use_na_sentinel=False)
+
+    def groups(self, place: int) -> tuple[Ints, tuple[str, ...]]:
+        """Each row's group, and their names. The smallest are pooled if there are too many."""
+
+        def find() -> tuple[Ints, tuple[str, ...]]:
+            labels, values = self.codes(place)
+            kept = np.arange(len(values))
+            if len(values) > MOST_GROUPS:
+                kept = np.sort(np.argsort(-np.bincount(labels), kind="stable")[: MOST_GROUPS - 1])
+            numbers = np.full(len(values), len(kept))
+            numbers[kept] = np.arange(len(kept))
+            names = [_group_name(value) for value in values[kept]]
+            return numbers[labels], (*names, *[OTHER_GROUPS] * (len(kept) < len(values)))
+
+        return self.memo.get(("groups", place), find)
+
+
+def _group_name(value: Any) -> str:
+    if pd.isna(value):
+        return NO_GROUP
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """With `principal`, the number of `columns` is that of the principal components."""
+
+    upload: Upload
+    columns: tuple[int, ...]
+    weights: int | None = None
+    group: int | None = None
+    principal: bool = False
+
+    @property
+    def inputs(self) -> list[int]:
+        """The columns that make up the points."""
+        if not self.principal:
+            return list(self.columns)
+        others = self.weights, self.group
+        return [
+            p for p in self.upload.measurements if p not in others and not self.upload.is_dated(p)
+        ]
+
+    @property
+    def axis_names(self) -> tuple[str, ...]:
+        if self.principal:
+            return tuple(f"PC {axis + 1}" for axis in range(len(self.columns)))
+        return tuple(self.upload.names[place] for place in self.columns)
+
+    @property
+    def dated(self) -> tuple[bool, ...]:
+        return tuple(not self.principal and self.upload.is_dated(p) for p in self.columns)
+
+    @property
+    def doubts(self) -> dict[str, str]:
+        """The chosen columns that can be read in two ways, and the argument that would choose."""
+        chosen = {self.upload.names[p] for p in (*self.inputs, self.weights) if p is not None}
+        return {name: how for name, how in self.upload.table.ambiguous.items() if name in chosen}
+
+    def _selection(self) -> Selection:
+        frame, names = self.upload.table.frame, self.upload.names
+        weights = None if self.weights is None else names[self.weights]
+        inputs = [names[place] for place in self.inputs]
+        if self.principal:
+            return principal_components(frame, inputs, weights, self.axis_names)
+        return select(frame, inputs, weights)
+
+    def dataset(self) -> Dataset:
+        chosen = self._selection()
+        for name, spread in zip(chosen.names, np.ptp(chosen.points, axis=0), strict=True):
+            if spread == 0:
+                cause = (
+                    "Only one row has a value" if len(chosen.rows) == 1 else "All values are equal"
+                )
+                raise DataError(
+                    f"{cause} in {name!r}, so there is no spread. Choose another column."
+                )
+        if self.group is None:
+            labels, groups = np.zeros(len(chosen.rows), dtype=int), ("Points",)
+        else:
+            every, groups = self.upload.groups(self.group)  # type: ignore[assignment]
+            labels = every[chosen.rows]
+        doubts = [f"{name!r} can be read in two ways: choose on Your data." for name in self.doubts]
+        notes = (*doubts[:3], *chosen.notes)
+        return Dataset(chosen.points, labels, chosen.weights, None, groups, chosen.names, notes)

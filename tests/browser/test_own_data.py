@@ -1,0 +1,129 @@
+"""From an upload to the exports, with names that would run if anything took them for markup."""
+
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+from dashboard.digits import number
+from kde_engine import FixedKDE
+
+from .driver import Visitor, eventually
+from .expect import expect_image, expect_text
+
+SCRIPT = "<img src=x onerror=ran=1>"
+X_NAME, Y_NAME, GROUP = f"={SCRIPT}", "$$y$$ {b} ![](//a.test/b) :material/a:", f"g{SCRIPT}"
+CELLS = [f"@{SCRIPT}", "<script>ran=1</script>"]
+POINTS = np.random.default_rng(0).normal(size=(80, 2)).round(4)
+FRAME = pd.DataFrame({X_NAME: POINTS[:, 0], Y_NAME: POINTS[:, 1], GROUP: CELLS * 40})
+
+PASTE = """text => {
+  const clipboardData = new DataTransfer()
+  clipboardData.setData("text/plain", text)
+  document.body.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}))
+}"""
+
+
+def workbook():
+    with pd.ExcelWriter(content := io.BytesIO()) as writer:
+        pd.DataFrame({"other": [1, 5, 2]}).to_excel(writer, sheet_name="First", index=False)
+        FRAME.to_excel(writer, sheet_name="<img src=x onerror=ran=1>", index=False)
+        writer.sheets[SCRIPT]["A1"].data_type = "s"
+    return content.getvalue()
+
+
+def expect_nothing_ran(page):
+    assert page.evaluate("typeof ran") == "undefined"
+    assert not page.locator("img[src=x]").count()
+
+
+@pytest.fixture(scope="module")
+def tab(browser, server):
+    visitor = Visitor(browser, f"{server[0]}?page=data&estimator=fixed&kernel=gaussian&rule=scott")
+    yield visitor
+    visitor.page.close()
+
+
+def test_pasted_cells_an_ambiguity_and_refusals(visitor, tmp_path):
+    visitor.press("page", "Your data")
+    visitor.page.evaluate(PASTE, "when\tsize\n01/02/2024\t1.5\n03/04/2024\tn/a\n05/06/2024\t4\n")
+    expect_text(visitor, ".card.detected", "may have the day or the month first")
+    expect_text(visitor, ".card.chosen", "2 of the 3 rows", "'size' is missing: 1")
+    expect_text(visitor, ".card.preview", "2024-02-01")
+    visitor.choose("day_first", "Month first")
+    expect_text(visitor, ".card.preview", "2024-01-02")
+    assert "month first" not in visitor.text(".card.detected")
+
+    with (large := tmp_path / "large.csv").open("wb") as file:
+        file.truncate(200_000_001)
+    visitor.page.locator("input[type=file]").set_input_files(large)
+    expect_text(visitor, ".board:not(.hidden) .notice", "large.csv was not opened", "200 MB")
+    visitor.upload(SCRIPT, b"")
+    expect_text(visitor, ".board:not(.hidden) .notice", f"{SCRIPT} was not opened")
+    expect_text(visitor, ".control-dataset", "pasted.tsv")
+    expect_nothing_ran(visitor.page)
+
+
+def test_a_hostile_workbook_from_upload_to_export_and_link(visitor, browser):
+    visitor.press("page", "Your data")
+    visitor.upload(f"{SCRIPT}.xlsx", workbook())
+    expect_text(visitor, ".card.preview", f"{SCRIPT}.xlsx", "other")
+    visitor.choose("sheet", SCRIPT)
+    expect_text(visitor, ".card.preview", X_NAME, Y_NAME, *CELLS)
+    visitor.choose("group", GROUP)
+    visitor.press("explore", "Explore these data")
+    kde = FixedKDE(bandwidth="scott").fit(POINTS)
+    expect_text(visitor, ".card.figures", number(kde.loo_score_samples().mean(), 4))
+    expect_image(visitor, "plane_density", kde.pdf, tolerance=0.01)
+    expect_text(visitor, ".card.plane", *CELLS)
+    assert visitor.model("plane_groups", "return m.data_source.data.colour.length") == 2
+    for control in "axes", "shape":
+        visitor.unfold(control)
+    visitor.press("form", "Per axis")
+    expect_text(visitor, ".control-stretch-0", X_NAME)
+    expect_text(visitor, ".control-axes", X_NAME)
+    visitor.settle()
+
+    visitor.press("share", "Export")
+    expect_text(visitor, ".control-share pre", X_NAME, "Scott's (1992) rule")
+    table = pd.read_csv(io.BytesIO(visitor.download("Density at the points")))
+    np.testing.assert_allclose(table["density"], kde.pdf(POINTS))
+    assert (table.columns[0], table["group"][0]) == (f"'{X_NAME}", f"'{CELLS[0]}")
+    svg = ElementTree.fromstring(visitor.download("SVG"))
+    words = {text.replace("\u2060", "") for text in svg.itertext()}
+    assert {X_NAME, Y_NAME, *CELLS} <= words  # none was typeset, and the legend is there
+    assert len(svg.findall(".//{*}path")) > 20
+    picture = np.array(Image.open(io.BytesIO(visitor.download("PNG"))).convert("L"))
+    assert picture.shape[1] > 1200
+    assert (picture < 200).mean() > 0.05
+    report = visitor.download("HTML report").decode()
+    visitor.press("share", "Close")
+    link = visitor.copied("Copy link")
+    assert "onerror" not in link
+    expect_nothing_ran(visitor.page)
+
+    offline = browser.new_page(offline=True)
+    offline.set_content(report)
+    assert X_NAME in offline.locator("h1").text_content()
+    widths = offline.locator("img").evaluate_all("images => images.map(i => i.naturalWidth)")
+    assert len(widths) == 4
+    assert min(widths) > 200
+    expect_nothing_ran(offline)
+    offline.close()
+
+    other = Visitor(browser, f"{link}&seed=1&azimuth={SCRIPT}")
+    expect_text(other, ".announcement", "Links hold no data", f"azimuth is ignored: “{SCRIPT}”")
+    assert "xlsx" not in other.text("body")
+    expect_nothing_ran(other.page)
+    other.upload("same.xlsx", workbook())
+    expect_text(other, ".card.plane", *CELLS)
+
+    def restored():
+        assert other.page.url == link
+
+    eventually(lambda: (other.page.wait_for_timeout(100), restored()))
+    assert not other.complaints
+    other.page.close()

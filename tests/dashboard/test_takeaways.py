@@ -1,0 +1,141 @@
+"""The snippet and its equivalents are run, and must give the page's numbers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dashboard.pages.share.report import html_report
+from dashboard.state import data
+from dashboard.state.equivalents import equivalents
+from dashboard.state.lineup import PRESETS
+from dashboard.state.recipe import Method, Split
+from dashboard.state.settings import Settings
+from dashboard.state.snippet import python_snippet
+from dashboard.state.statement import methods_statement
+from dashboard.state.upload import Upload
+
+from .test_own_data import ASSETS, SILVERMAN, X, Y, scene_of, settings_for
+
+METHODS = {name: method for name, method in PRESETS.items() if name != "Auto"} | {
+    "scaled": Method("fixed", "box", "plugin", 0.7),
+    "tilted": Method("mbe", rule="scott", form="full", stretches=(2, 1, 1), sensitivity=0.3),
+    "given": Method("filtered", mixture="1 0 0 1 1\n1 1 1 0.5 0.5"),
+    "split": Method("filtered", bandwidth_factor=2.0, split=Split(axis=1)),
+    "steps": Method("likelihood", learning="mll", steps=2),
+}
+OPEN = ("", "")
+
+
+def built_in(**values):
+    settings = Settings()
+    for name, value in values.items():
+        setattr(settings, name, value)
+    return settings
+
+
+def expect_the_snippet_to_reproduce(settings):
+    scene, printed = scene_of(settings), {}
+    names = {"print": printed.__setitem__}
+    exec(python_snippet(scene.analysis), names)
+    analysis, figures, known = scene.analysis, scene.analysis.figures, scene.data.has_truth
+    expected = {
+        "Bandwidth": analysis.basis.bandwidth
+        and analysis.estimator.bandwidth_.std * scene.data.units,
+        "Integrated squared error" if known else "Cross-validation score": figures.error,
+        "Mean squared error": figures.squared_error,
+        "Leave-one-out log-likelihood": figures.log_likelihood,
+    }
+    assert printed.keys() == {name for name, value in expected.items() if value is not None}
+    for name, value in printed.items():
+        np.testing.assert_allclose(value, expected[name], rtol=1e-9)
+    jacobian = scene.data.scale.jacobian(scene.data.scored_points)
+    np.testing.assert_allclose(names["density"], analysis.at_points * jacobian, rtol=1e-7)
+    assert "None" not in methods_statement(scene)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_the_snippet_for_each_method(name):
+    settings = built_in(size=100, seed=3)
+    settings.use(METHODS[name])
+    assert settings.method() == METHODS[name]
+    expect_the_snippet_to_reproduce(settings)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"dimension": 1, "dataset": "log-normal", "log_axes": frozenset({0})},
+        {"dimension": 1, "dataset": "log-normal", "bounds": (("0", ""), OPEN, OPEN)},
+        {"size": 100, "standardise": True},
+        {"dataset": "old-faithful", "bounds": (("1", "6"), OPEN, OPEN), "rule": "lscv"},
+        {"dataset": "us-cities", "bandwidth_factor": 0.5},
+        {"dimension": 1, "size": 5000, "estimator": "likelihood", "steps": 1},
+    ],
+)
+def test_the_snippet_for_built_in_data(values):
+    expect_the_snippet_to_reproduce(built_in(**values))
+
+
+@pytest.mark.parametrize(
+    ("file", "values"),
+    [
+        ("orders.csv", {"dimension": 2, "weights": 3, "log_axes": frozenset({1})}),
+        ("orders.csv", {"dimension": 1, "group": 1, "only_group": 2}),
+        ("orders.csv", {"dimension": 1, "group": 3, "only_group": 11}),
+        ("penguins-european.csv", {"principal": True, "group": 6, "only_group": 1}),
+    ],
+)
+def test_the_snippet_for_a_table(file, values, monkeypatch):
+    monkeypatch.chdir(ASSETS)
+    monkeypatch.setattr(data, "_MOST_SCORED", 400)
+    monkeypatch.setattr(data, "_SCORED_INSTEAD", 100)
+    expect_the_snippet_to_reproduce(settings_for(Upload.of_path(file), **values))
+
+
+def test_names_stay_text_in_the_snippet_and_the_report(tmp_path, monkeypatch):
+    name = "x'];raise SystemExit#\"\\<script>alert(1)</script><!--plots-->{b}"
+    pd.DataFrame({name: X, "y": Y}).to_parquet(tmp_path / "it's <b>.parquet")
+    monkeypatch.chdir(tmp_path)
+    settings = settings_for(Upload.of_path("it's <b>.parquet"), **SILVERMAN)
+    expect_the_snippet_to_reproduce(settings)
+    report = html_report(scene_of(settings))
+    assert "&lt;script&gt;alert(1)" in report
+    assert [report.count(markup) for markup in ("<script", "<b>", "<!--plots-->")] == [0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("values", "libraries"),
+    [
+        ({"dimension": 1, "dataset": "galaxies"}, ["SciPy", "scikit-learn"]),
+        ({"dataset": "us-cities", "rule": "normal"}, ["SciPy", "scikit-learn"]),
+        ({"dataset": "old-faithful", "rule": "ferdosi"}, ["scikit-learn"]),
+    ],
+)
+def test_other_libraries_give_the_same_density(values, libraries):
+    scene = scene_of(built_in(**SILVERMAN | values))
+    points = scene.data.scale.back(scene.data.sample.points)
+    expected = scene.analysis.at_points / scene.data.units.prod()
+    code = equivalents(scene.analysis)
+    for library in "SciPy", "scikit-learn":
+        names = {"X": points, "Q": points, "weights": scene.data.dataset.weights}
+        exec(code[library], names)
+        if library in libraries:
+            np.testing.assert_allclose(names["density"], expected, rtol=1e-6)
+        else:
+            assert "no such setting" in code[library]
+    assert not equivalents(scene_of(built_in(**SILVERMAN | values | {"kernel": "box"})).analysis)
+
+
+def test_the_statement_gives_r_s_bandwidth_and_how_it_was_chosen():
+    settings = built_in(dimension=1, dataset="old-faithful:eruptions", **SILVERMAN)
+    statement = methods_statement(scene_of(settings))
+    for part in (
+        "272 observations",
+        "Gaussian kernel",
+        "was 0.335.",
+        "Silverman's (1986) rule of thumb.",
+    ):
+        assert part in statement
+    settings.bandwidth_factor = 2
+    assert "was 0.670. It was" in methods_statement(scene_of(settings))
+    assert "multiplied by 2.00 by hand" in methods_statement(scene_of(settings))
