@@ -1,5 +1,6 @@
 """One visitor's app."""
 
+import gc
 import logging
 import threading
 from dataclasses import replace
@@ -21,6 +22,7 @@ from dashboard.state.links import Link
 from dashboard.state.upload import Upload
 
 _LOGO = Path(__file__).with_name("logo.svg")
+_COLLECTING_DELAY = 2.0  # seconds in which the server lets go of a finished session
 
 _THEME = {
     "light": {"palette": {"primary": {"main": "#1669a8"}}},
@@ -74,6 +76,15 @@ def _visitors_copy(upload: Upload, link: Link) -> Upload:
     return replace(upload)
 
 
+def _end_visit(shell: Shell) -> None:
+    shell.close()
+    if shell.settings.upload:
+        # The page is full of cycles, and an idle server would not collect them by itself.
+        collector = threading.Timer(_COLLECTING_DELAY, gc.collect)
+        collector.daemon = True
+        collector.start()
+
+
 def create_app(upload: Upload | None = None) -> mui.Page:
     """`upload` is a table that the server was started on."""
     document = pn.state.curdoc
@@ -85,7 +96,7 @@ def create_app(upload: Upload | None = None) -> mui.Page:
     shell = Shell(document, link, upload and _visitors_copy(upload, link))
     settings = shell.settings
     pn.state.onload(shell.open)
-    pn.state.on_session_destroyed(lambda context: shell.close())
+    pn.state.on_session_destroyed(lambda context: _end_visit(shell))
     page = mui.Page(
         title="Kernelscope",
         logo=_LOGO,

@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
+from dashboard.axes import as_label
 from dashboard.pages.widgets import (
     Control,
     Disclosure,
@@ -116,8 +117,8 @@ class DataControls(pn.viewable.Viewer):
     def refresh(self) -> None:
         s = self._settings
         self._dataset.update(options=s.offered_datasets(), value=s.dataset)
-        own = "Choose its columns on Your data."
-        self._dataset.explain(own if s.choice else catalogue.about_dataset(s.dataset))
+        about = as_label(s.choice.upload.name) if s.choice else catalogue.about_dataset(s.dataset)
+        self._dataset.explain(about)
         self._show_groups()
         usual = catalogue.usual_size(s.dataset)
         self._drawing.visible = usual is not None

@@ -22,6 +22,8 @@ from dashboard.state.settings import Settings
 from dashboard.state.upload import Reading, Upload
 from dashboard.state.worker import Worker
 
+_TICK_MILLISECONDS = 200
+
 _TABS_SX = {
     "& .MuiToggleButton-root": {
         "textTransform": "none",
@@ -32,8 +34,10 @@ _TABS_SX = {
         "borderRadius": "6px",
         "color": "#c9d8e6",
     },
-    "& .MuiToggleButton-root.Mui-selected": {"color": "white", "background": "#ffffff2b"},
-    "& .MuiToggleButton-root.Mui-selected:hover": {"background": "#ffffff40"},
+    "&&& .MuiToggleButton-root.Mui-selected:is(:hover, :not(:hover))": {
+        "color": "#17324d !important",
+        "backgroundColor": "white !important",
+    },
 }
 
 
@@ -52,6 +56,7 @@ class Page(Protocol):
 class Shell:
     def __init__(self, document: Document, link: Link, upload: Upload | None) -> None:
         self.settings = settings = Settings(dark=link.values.get("theme") == "dark")
+        self._document, self._ticker = document, None
         self._screen = screen = Screen(document)
         self._lineup = Lineup()
         self._share = ShareBar(screen, self._scene, align="center", margin=0, **named("share"))
@@ -64,7 +69,7 @@ class Shell:
         self._pages: dict[str, Page] = {}
         self._shown = ""
         self._data_controls = DataControls(settings)
-        self._status = Status(document, self._workers)
+        self._status = Status()
         self._pin = button(
             "Pin to Compare",
             self._pin_current,
@@ -94,15 +99,23 @@ class Shell:
     def open(self) -> None:
         """Call when the page has loaded."""
         self._screen.open()
-        self._status.start()
+        self._ticker = self._document.add_periodic_callback(self._tick, _TICK_MILLISECONDS)
 
     def close(self) -> None:
         """Stop all work, and let go of what was computed from the visitor's table."""
         self._screen.close()
+        if self._ticker in self._document.session_callbacks:  # Panel can hold on to a document
+            self._document.remove_periodic_callback(self._ticker)
         for worker in self._workers():
             worker.cancel()
         if upload := self.settings.upload:
             upload.memo.clear()
+
+    def _tick(self) -> None:
+        if self._document.session_context.session.connection_count:
+            self._status.refresh(self._workers())
+        else:  # the server would keep the abandoned session busy for half a minute more
+            self.close()
 
     def _workers(self) -> list[Worker[Any]]:
         return [self._share.worker, *(w for page in self._pages.values() for w in page.workers)]

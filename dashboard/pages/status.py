@@ -1,29 +1,20 @@
 """The header's line on what the workers are doing."""
 
-from collections.abc import Callable
 from html import escape
 from typing import Any
-
-from bokeh.document import Document
 
 from dashboard.pages.widgets import html
 from dashboard.state.worker import Worker
 
-_POLL_MILLISECONDS = 200
 _WORTH_TELLING = 0.4  # seconds
 
 
 class Status:
-    def __init__(self, document: Document, workers: Callable[[], list[Worker[Any]]]) -> None:
+    def __init__(self) -> None:
         self.pane = html("Starting…", "status", align="center", margin=(0, 12))
-        self._workers = workers
-        self._document = document
 
-    def start(self) -> None:
-        self._document.add_periodic_callback(self._refresh, _POLL_MILLISECONDS)
-
-    def _refresh(self) -> None:
-        busy = {w: seconds for w in self._workers() if (seconds := w.busy_for) is not None}
+    def refresh(self, workers: list[Worker[Any]]) -> None:
+        busy = {w: seconds for w in workers if (seconds := w.busy_for) is not None}
         slow = [worker for worker, seconds in busy.items() if seconds > _WORTH_TELLING]
         if not slow:
             self.pane.object = "Working…" if busy else "Up to date"

@@ -25,6 +25,10 @@ class View(ABC):
         self.area = area
         self.card = Card(area, *content)
         self._screen = screen
+        # Which data it is asked for, is working on, and shows.
+        self._expected: Hashable = None
+        self._rendering: Hashable = None
+        self._rendered: Hashable = None
         self._drawn: dict[str, Hashable] = {}
         self._ready: dict[str, tuple[Hashable, Callable[[], None]]] = {}
 
@@ -35,8 +39,19 @@ class View(ABC):
     def update(self, scene: Scene) -> None:
         """Compute the layers."""
 
+    def expect(self, scene: Scene) -> None:
+        """Prepare, and fade what belongs to other data until it is drawn over."""
+        self.prepare(scene)
+        self._expected = scene.data.key
+        self._set_fading()
+
+    def _set_fading(self) -> None:
+        if (faded := self._rendered not in (None, self._expected)) != self.card.faded:
+            self.card.fade(faded)
+
     def render(self, scene: Scene) -> None:
         self._ready = {}  # a stopped run may have left some
+        self._rendering = scene.data.key
         self.update(scene)
         self.send()
 
@@ -55,7 +70,13 @@ class View(ABC):
         """Draw the layers computed so far, together."""
         ready, self._ready = self._ready, {}
         self._drawn.update({name: inputs for name, (inputs, _) in ready.items()})
-        self._screen.post_all({(self.area, name): draw for name, (_, draw) in ready.items()})
+        changes: dict[Hashable, Callable[[], None]] = {
+            (self.area, n): d for n, (_, d) in ready.items()
+        }
+        if self._rendered != self._rendering:
+            self._rendered = self._rendering
+            changes[self.area] = self._set_fading
+        self._screen.post_all(changes)
 
 
 class MapView(View):

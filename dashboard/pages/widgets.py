@@ -156,19 +156,21 @@ class OptionalPicker(Picker):
     def __init__(self, label: str, blank: str, on_pick: Callable[[Any], object], name: str) -> None:
         super().__init__(
             select(label=label),
-            lambda i: on_pick(self._values[i]),
+            lambda title: on_pick(self._values.get(title)),
             margin=(3, 0, 9, 0),
             **named(name),
         )
         self._blank = {None: blank} if blank else {}
-        self._values: list[Any] = []
+        self._values: dict[str, Any] = {}
 
     def offer(self, names: dict[Any, str], value: Any) -> None:
-        names = self._blank | names
-        self._values, options = list(names), dict[str, int]()
-        for position, label in enumerate(map(as_label, names.values())):
-            options[f"{label} ({position})" if label in options else label] = position
-        self.update(options=options, value=self._values.index(value) if value in names else 0)
+        self._values = {}
+        for position, (option, name) in enumerate((self._blank | names).items()):
+            title = as_label(name)
+            self._values[f"{title} ({position})" if title in self._values else title] = option
+        # The widget gets the titles alone, since it misses new titles on the same values.
+        chosen = [title for title, option in self._values.items() if option == value]
+        self.update(options=list(self._values), value=[*chosen, *self._values][0])
 
 
 class LadderSlider(Picker):
@@ -236,7 +238,7 @@ class Card(pn.viewable.Viewer):
 
     def __init__(self, area: str, *content: Any) -> None:
         super().__init__()
-        self._heading = html(kind="heading")
+        self.faded, self._heading = False, html(kind="heading")
         self.layout = pn.Column(
             self._heading,
             *content,
@@ -246,6 +248,10 @@ class Card(pn.viewable.Viewer):
             sizing_mode="stretch_both",
             margin=0,
         )
+
+    def fade(self, faded: bool) -> None:
+        self.faded = faded
+        self.layout.styles = {**self.layout.styles, "--fresh": "0.25" if faded else "1"}
 
     def head(self, title: str, *key: str) -> None:
         """`key` is markup, from `plots.text`."""

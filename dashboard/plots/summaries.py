@@ -35,14 +35,28 @@ def log_histogram(values: Floats, threshold: float | None) -> dict[str, Any]:
     }
 
 
+def _bars(data: tuple[dict[str, Any], str]) -> hv.Rectangles:
+    bars, label = data
+    return hv.Rectangles(bars, [("left", label), "bottom", "right", "top"], ["colour"])
+
+
+def _finish_histogram(plot: Any, bars: hv.Rectangles) -> None:
+    """Not a method: HoloViews keeps hooks for good, and with a method the visitor's whole page."""
+    figure = plot.state
+    if figure.name != "histogram":
+        style_figure(figure, ticks=3)
+        figure.update(name="histogram", min_border_left=52)
+        figure.xaxis.update(ticker=FixedTicker(ticks=[]), formatter=tick_format(log=True))
+        plot.handles["source"].name = "histogram_bars"
+    figure.xaxis.ticker.ticks = log_ticks(bars["left"][0], bars["right"][-1])
+    figure.xaxis.axis_label, figure.yaxis.axis_label = bars.kdims[0].label, "Kernels"
+
+
 class HistogramPlot:
     def __init__(self) -> None:
-        self._label = ""
-        self._styled = False
-        self._pipe = Pipe(
-            {"left": [1], "bottom": [0], "right": [2], "top": [0], "colour": [ESTIMATE]}
-        )
-        self.element = hv.DynamicMap(self._bars, streams=[self._pipe]).opts(
+        empty = {"left": [1], "bottom": [0], "right": [2], "top": [0], "colour": [ESTIMATE]}
+        self._pipe = Pipe((empty, " "))
+        self.element = hv.DynamicMap(_bars, streams=[self._pipe]).opts(
             color="colour",
             line_color=None,
             logx=True,
@@ -50,26 +64,11 @@ class HistogramPlot:
             framewise=True,
             toolbar=None,
             default_tools=[],
-            hooks=[self._finish],
+            hooks=[_finish_histogram],
         )
 
     def show(self, bars: dict[str, Any], label: str) -> None:
-        self._label = label
-        self._pipe.send(bars)
-
-    def _bars(self, data: dict[str, Any]) -> hv.Rectangles:
-        return hv.Rectangles(data, ["left", "bottom", "right", "top"], ["colour"])
-
-    def _finish(self, plot: Any, bars: hv.Rectangles) -> None:
-        figure = plot.state
-        if not self._styled:
-            style_figure(figure, ticks=3)
-            figure.update(name="histogram", min_border_left=52)
-            figure.xaxis.update(ticker=FixedTicker(ticks=[]), formatter=tick_format(log=True))
-            plot.handles["source"].name = "histogram_bars"
-            self._styled = True
-        figure.xaxis.ticker.ticks = log_ticks(bars["left"][0], bars["right"][-1])
-        figure.xaxis.axis_label, figure.yaxis.axis_label = self._label, "Kernels"
+        self._pipe.send((bars, label))
 
 
 class KernelSketch:

@@ -172,6 +172,8 @@ class Analysis:
             density, data = self.density, self.data
             if truth := data.dataset.truth:
                 return diagnostics.integrated_squared_error(density, truth, weight=data.jacobian)
+            if held_out.is_scored_on_a_grid(self.estimator):
+                return held_out.score_on_a_grid(density, data.jacobian)
             return held_out.least_squares_score(density, self.reference, data.scored, data.jacobian)
 
         return self.recipe.source.memo.get(self._error_key, compute)

@@ -14,18 +14,19 @@ class Estimator:
     controls: tuple[str, ...] = ()  # the groups of settings that it takes
     has_shapes: bool = False  # whether its kernels can differ in anisotropy
     max_points: int | None = None  # above this it is too slow for sliders, and gets a subsample
-    max_own_points: int = 50_000  # the same for a visitor's table, which is scored on ten refits
+    bins: bool = False  # whether its pictures and scores come from binned points, in 1D and 2D
 
-    def limit(self, own: bool) -> int | None:
-        return self.max_points or (self.max_own_points if own else None)
+    def limit(self, own_dimension: int | None) -> int | None:
+        """The dimension is that of a visitor's table, whose scores take ten refits."""
+        if self.max_points or own_dimension is None:
+            return self.max_points
+        return 2_000_000 if self.bins and own_dimension < 3 else 50_000
 
 
 _RULED = "kernel", "rule", "bandwidth"
 
 ESTIMATORS = {
-    "fixed": Estimator(
-        "Fixed", "The same kernel on every point.", _RULED, max_own_points=2_000_000
-    ),
+    "fixed": Estimator("Fixed", "The same kernel on every point.", _RULED, bins=True),
     "breiman": Estimator(
         "Breiman", "Widths follow the k-th neighbour's distance.", ("kernel", "bandwidth", "k")
     ),

@@ -7,14 +7,13 @@ import numpy as np
 from scipy.stats import wilcoxon
 
 from dashboard.state.analysis import Analysis
-from dashboard.state.data import Data, load_data
+from dashboard.state.data import MOST_SCORED, Data, load_data
 from dashboard.state.recipe import Method, Recipe, Source
 from kde_engine import DataError
 from kde_engine.arrays import Floats
 from kde_engine.diagnostics.held_out import mean_log_likelihood
 
 FRESH_POINTS = 5000
-_MOST_OWN_POINTS = 200_000
 _FRESH_SEED = 2**31 + 1  # beyond the data's seeds
 
 
@@ -72,7 +71,7 @@ def shared_source(source: Source, methods: tuple[Method, ...]) -> Source:
     """Held-out scores compare only on the same points, so a table is thinned for all alike."""
     if source.choice is None:
         return source
-    limits = filter(None, [_MOST_OWN_POINTS, *(method.max_points(source) for method in methods)])
+    limits = filter(None, [MOST_SCORED, *(method.max_points(source) for method in methods)])
     return replace(source, max_points=min(limits))
 
 

@@ -19,7 +19,7 @@ from kde_engine.memo import Memo
 from kde_engine.sample import Sample
 
 # An exact sum at every point of a larger sample would take minutes.
-_MOST_SCORED, _SCORED_INSTEAD = 200_000, 20_000
+MOST_SCORED, _SCORED_INSTEAD = 50_000, 5000
 _SLICE_STEPS = 200
 _FENCE = 0.3  # of the central 98% of the data: how far beyond it the opening view may stretch
 
@@ -78,7 +78,11 @@ class Data:
     def scored(self) -> Ints:
         """The rows at which estimates are judged."""
         n = self.sample.n
-        return random_rows(n, _SCORED_INSTEAD) if n > _MOST_SCORED else np.arange(n)
+        return (
+            random_rows(n, _SCORED_INSTEAD)
+            if n > MOST_SCORED and not self.has_truth
+            else np.arange(n)
+        )
 
     @property
     def scored_points(self) -> Floats:
@@ -132,7 +136,9 @@ class Data:
                 "all would be slow."
             )
         if len(self.scored) < self.sample.n:
-            notes.append(f"The scores are means over a random {len(self.scored):,} of the points.")
+            notes.append(
+                f"The likelihood and error plots use a random {len(self.scored):,} of the points."
+            )
         if self.scale.units:
             notes.append("The axes are standardised, and so are the plots' densities.")
         if self.scale.log_axes:

@@ -72,7 +72,8 @@ class Method:
         return control in ESTIMATORS[self.estimator].controls
 
     def max_points(self, source: Source) -> int | None:
-        return None if self.full_run else ESTIMATORS[self.estimator].limit(bool(source.choice))
+        own_dimension = len(source.choice.columns) if source.choice else None
+        return None if self.full_run else ESTIMATORS[self.estimator].limit(own_dimension)
 
 
 class Recipe(NamedTuple):

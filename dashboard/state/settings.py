@@ -163,7 +163,7 @@ class Settings(param.Parameterized):
 
     @property
     def max_points(self) -> int | None:
-        return catalogue.ESTIMATORS[self.estimator].limit(own=bool(self.choice))
+        return catalogue.ESTIMATORS[self.estimator].limit(self.dimension if self.choice else None)
 
     def source(self) -> Source:
         bounds = self.bounds[: self.dimension] if self.bounds != _OPEN_BOUNDS else ()
@@ -206,7 +206,7 @@ class Settings(param.Parameterized):
     def offered_datasets(self) -> dict[str, str]:
         own = {}
         if self.upload and len(self.columns) >= self.dimension:
-            own = {f"Yours: {as_label(self.upload.name)}": catalogue.OWN}
+            own = {"Your table": catalogue.OWN}
         return own | catalogue.DATASETS[self.dimension]
 
     def method(self) -> Method:

@@ -104,14 +104,14 @@ class Density:
         """At each point, or at those in `rows`, the density of the other points' kernels."""
         others = self._weight_of_others()
         chosen = as_rows(rows, len(others))
-        return self._evaluator.density(self._points[chosen], chosen) / others[chosen]
+        return self._evaluator.density(self._at(chosen), chosen) / others[chosen]
 
     def loo_logpdf(self, rows: ArrayLike | None = None) -> Floats:
         """The logarithm of `loo_pdf`, without underflow."""
         self._require_positive("has no logarithm")
         others = self._weight_of_others()
         chosen = as_rows(rows, len(others))
-        return self._evaluator.log_density(self._points[chosen], chosen) - np.log(others[chosen])
+        return self._evaluator.log_density(self._at(chosen), chosen) - np.log(others[chosen])
 
     def contributions(self, place: ArrayLike) -> Floats:
         """Each kernel's term (n,) in the density at one `place` (d,)."""
@@ -162,6 +162,11 @@ class Density:
     def _by_point(self, values: Floats) -> Floats:
         """Sum a value over each point's kernels."""
         return np.bincount(self._owners, values, len(self._points)).astype(float)
+
+    def _at(self, rows: Ints) -> Floats:
+        """All the points stay the very array, for which the sums have a quicker way."""
+        whole = np.array_equal(rows, np.arange(len(self._points)))
+        return self._points if whole else self._points[rows]
 
     def _weight_of_others(self) -> Floats:
         # Summed from both ends, as 1 - weight is all rounding when one weight dominates.

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from kde_engine.arrays import Floats, Seed
 from kde_engine.density import Grid
-from kde_engine.estimators.base import Estimate
+from kde_engine.diagnostics.interpolation import quick_pdf
+from kde_engine.estimators.base import Estimate, density_of
 from kde_engine.validation import as_probabilities
 
 _DRAWS = 20_000
@@ -21,7 +22,8 @@ def probability_levels(
     The enclosed probability has a standard error of at most 0.0036.
     """
     wanted = as_probabilities(probabilities)
-    return np.quantile(estimate.pdf(estimate.sample(_DRAWS, random_state)), 1 - wanted)
+    density = density_of(estimate)
+    return np.quantile(quick_pdf(density, density.sample(_DRAWS, random_state)), 1 - wanted)
 
 
 def contour_lines(grid: Grid, levels: Floats) -> list[list[Floats]]:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from kde_engine.arrays import Floats, Ints, random_source
 from kde_engine.density import Density
 from kde_engine.diagnostics.errors import Weight
+from kde_engine.diagnostics.interpolation import quick_pdf, suits_a_grid
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.estimators.judge import held_out_values
 from kde_engine.exceptions import DataError
@@ -28,12 +29,15 @@ def cross_validation_score(
 
     `estimator` must be fitted to `X`. The fixed and filtered ones leave one point out, and the
     others are refitted on ten folds. `weight` is as for `integrated_squared_error`. With `rows`,
-    the mean is over those points only, which is quicker.
+    the mean is over those points only, which is quicker. Above 50,000 points in 1D and 2D, the
+    fixed and filtered estimates are read off a grid instead, at all the points.
     """
     sample, density = Sample(X, sample_weight), estimator._fitted()
     if not np.array_equal(sample.points, density._points):
         raise DataError("X must be the points that the estimator was fitted to.")
     chosen = as_rows(rows, sample.n)
+    if is_scored_on_a_grid(estimator):
+        return score_on_a_grid(density, weight)
     return least_squares_score(density, held_out_density(estimator, sample, chosen), chosen, weight)
 
 
@@ -42,21 +46,24 @@ def held_out_density(fitted: BaseKDE, sample: Sample, rows: Ints, log: bool = Fa
     return held_out_values(fitted, sample, FOLDS, log, rows)
 
 
+def _own_peaks(density: Density) -> Floats:
+    return density._by_point(density._gather(lambda group: group.peaks()))
+
+
 def with_own_kernels(density: Density, loo_pdf: Floats, rows: Ints) -> Floats:
     """The density at these points, from the leave-one-out one. This spares a second sum."""
     if density._bounds:  # a kernel's mirror images reach its own point too
         return density.pdf(density._points[rows])
-    own = density._by_point(density._gather(lambda group: group.peaks()))
-    return loo_pdf * (1 - density._by_point(density.weights)[rows]) + own[rows]
+    return loo_pdf * (1 - density._by_point(density.weights)[rows]) + _own_peaks(density)[rows]
 
 
-def integral_of_square(density: Density, weight: Weight = None) -> float:
+def integral_of_square(density: Density, weight: Weight = None, draws: int = _DRAWS) -> float:
     """∫f̂² · weight, as a mean over draws."""
     envelope = density._envelope
-    nodes = envelope._stratified_sample(_DRAWS, random_source(0))
-    terms = density.pdf(nodes)
+    nodes = envelope._stratified_sample(draws, random_source(0))
+    terms = quick_pdf(density, nodes)
     if envelope is not density:
-        terms = terms**2 / envelope.pdf(nodes)
+        terms = terms**2 / quick_pdf(envelope, nodes)
     return float(np.mean(terms * weight(nodes) if weight else terms))
 
 
@@ -65,6 +72,19 @@ def least_squares_score(density: Density, held_out: Floats, rows: Ints, weight: 
     terms = held_out * weight(density._points[rows]) if weight else held_out
     mean = np.average(terms, weights=density._by_point(density.weights)[rows])
     return integral_of_square(density, weight) - 2 * float(mean)
+
+
+def is_scored_on_a_grid(fitted: BaseKDE) -> bool:
+    return fitted._leave_one_out_is_fair and suits_a_grid(fitted.density_)
+
+
+def score_on_a_grid(density: Density, weight: Weight) -> float:
+    """`cross_validation_score`. Within bounds, a point's own mirror images stay in."""
+    points, weights = density._points, density._by_point(density.weights)
+    terms = (quick_pdf(density, points) - _own_peaks(density)) / density._weight_of_others()
+    mean = weights @ (terms * weight(points) if weight else terms)
+    # With a draw beside every point, the two terms' sampling errors mostly cancel.
+    return integral_of_square(density, weight, len(points)) - 2 * float(mean)
 
 
 def mean_log_likelihood(log_densities: Floats, weights: Floats) -> tuple[float, int]:

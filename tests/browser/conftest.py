@@ -1,6 +1,7 @@
 import os
 import shutil
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -29,10 +30,26 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
+def held_tables(tmp_path_factory):
+    """A function for the names of the uploads that are alive in the server."""
+    request = tmp_path_factory.mktemp("census") / "request"
+    os.environ["CENSUS"] = str(request)
+
+    def ask():
+        request.touch()
+        while request.exists():
+            time.sleep(0.1)
+        return request.with_name("tables").read_text().splitlines()
+
+    return ask
+
+
+@pytest.fixture(scope="session")
+def server(browser, held_tables, tmp_path_factory):
     """The address of `panel serve dashboard`, and its log."""
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
     command = [sys.executable, "-m", "panel", "serve", "dashboard", "--address", "127.0.0.1"]
+    command += ["--setup", "tests/browser/census.py", "--check-unused-sessions", "2000"]
     with serving(command, port, ROOT, log), log.open() as unread:
         yield f"http://localhost:{port}/dashboard", unread
 

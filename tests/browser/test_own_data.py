@@ -67,7 +67,7 @@ def test_pasted_cells_an_ambiguity_and_refusals(visitor, tmp_path):
     expect_nothing_ran(visitor.page)
 
 
-def test_a_hostile_workbook_from_upload_to_export_and_link(visitor, browser):
+def test_a_hostile_workbook_from_upload_to_export_and_link(visitor, browser, held_tables):
     visitor.press("page", "Your data")
     visitor.upload(f"{SCRIPT}.xlsx", workbook())
     expect_text(visitor, ".card.preview", f"{SCRIPT}.xlsx", "other")
@@ -121,9 +121,14 @@ def test_a_hostile_workbook_from_upload_to_export_and_link(visitor, browser):
     other.upload("same.xlsx", workbook())
     expect_text(other, ".card.plane", *CELLS)
 
-    def restored():
-        assert other.page.url == link
-
-    eventually(lambda: (other.page.wait_for_timeout(100), restored()))
+    other.page.wait_for_url(lambda address: address == link)
+    other.choose("estimator", "saMBE")  # which adds the plots that HoloViews draws
+    expect_text(other, ".card.histogram", "Anisotropy")
     assert not other.complaints
+    assert "same.xlsx" in held_tables()
     other.page.close()
+
+    def freed():
+        assert "same.xlsx" not in held_tables()
+
+    eventually(freed)

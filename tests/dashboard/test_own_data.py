@@ -173,7 +173,7 @@ def test_large_tables_get_a_labelled_subsample_and_the_full_run(monkeypatch):
     source = comparison.shared_source(settings.source(), methods)
     assert {Analysis(recipe.Recipe(source, m)).data.sample.n for m in methods} == {2000}
 
-    monkeypatch.setattr(data, "_MOST_SCORED", 50)
+    monkeypatch.setattr(data, "MOST_SCORED", 50)
     monkeypatch.setattr(data, "_SCORED_INSTEAD", 10)
     analysis = scene_of(settings_for({"x": X}, **SILVERMAN)).analysis
     terms = stats.norm.pdf(X[analysis.data.scored, None], X, analysis.basis.size)
@@ -281,3 +281,17 @@ def test_a_table_stays_out_of_the_shared_store_and_is_freed():
         assert points() is None
 
     eventually(freed, timeout=10)
+
+
+@pytest.mark.parametrize(
+    ("query", "page", "names"),
+    [
+        ("", "data", ["a", "b"]),
+        ("v=1&page=explore", "explore", ["x", "y"]),
+        ("v=1&page=explore&dataset=own&dimension=1&columns=1,0", "explore", ["b"]),
+    ],
+)
+def test_a_server_started_on_a_file_opens_it_unless_the_link_is_to_other_data(query, page, names):
+    shell = Shell(Document(), Link.parse(query), upload_of({"a": X, "b": Y}))
+    shell.close()
+    assert (shell.settings.page, shell.settings.axis_names) == (page, names)

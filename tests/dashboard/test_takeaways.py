@@ -87,7 +87,7 @@ def test_the_snippet_for_built_in_data(values):
 )
 def test_the_snippet_for_a_table(file, values, monkeypatch):
     monkeypatch.chdir(ASSETS)
-    monkeypatch.setattr(data, "_MOST_SCORED", 400)
+    monkeypatch.setattr(data, "MOST_SCORED", 400)
     monkeypatch.setattr(data, "_SCORED_INSTEAD", 100)
     expect_the_snippet_to_reproduce(settings_for(Upload.of_path(file), **values))
 

@@ -7,7 +7,15 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
 from kde_engine import AdaptiveKDE, DataError, Density, FilteredKDE, FixedKDE, datasets, diagnostics
-from kde_engine.diagnostics import bayesian_blocks, bootstrap_band, cdf, modes, quantiles, sizer_map
+from kde_engine.diagnostics import (
+    bayesian_blocks,
+    bootstrap_band,
+    cdf,
+    interpolation,
+    modes,
+    quantiles,
+    sizer_map,
+)
 
 from . import naive
 from .naive import lumpy
@@ -142,3 +150,18 @@ def test_the_cross_validation_score_is_its_closed_form_in_any_units():
         kde.loo_pdf([82])
     with pytest.raises(DataError, match="fitted to"):
         diagnostics.cross_validation_score(kde, x)
+
+
+@pytest.mark.parametrize("name", ["marron-wand-10", "ring"])
+def test_a_large_estimate_is_scored_on_a_grid_as_by_exact_sums(name, monkeypatch):
+    points = datasets.load(name, 3000).points
+    kde = FixedKDE(bandwidth=0.08).fit(points)
+
+    def measures():
+        levels = diagnostics.probability_levels(kde, [0.5, 0.9])
+        return [*levels, diagnostics.cross_validation_score(kde, points)]
+
+    exact = measures()
+    monkeypatch.setattr(interpolation, "LARGE", 1000)
+    assert measures() != exact
+    np.testing.assert_allclose(measures(), exact, rtol=0.01)

@@ -2,6 +2,7 @@ import gzip
 import io
 import json
 import pickle
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -206,3 +207,15 @@ def test_the_size_limit_holds_after_decompression(monkeypatch):
     for content, cause in (text, "1 MB"), (gzip.compress(text), "1 MB once unpacked"):
         with pytest.raises(DataError, match=cause):
             read_table(content)
+
+
+@pytest.mark.parametrize(("repeated", "count"), [("rows", 20_000_000), ("columns", 3000)])
+def test_an_ods_sheet_s_repeats_count_toward_the_limits(repeated, count):
+    pd.DataFrame({"a": [1.5]}).to_excel(plain := io.BytesIO(), engine="odf", index=False)
+    tag = b"<table:table-row" if repeated == "rows" else b"<table:table-cell"
+    marked = tag + f' table:number-{repeated}-repeated="{count}"'.encode()
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(large := io.BytesIO(), "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(tag, marked))
+    with pytest.raises(DataError, match=f"{count:,} {repeated}"):
+        read_table(large.getvalue())

@@ -170,7 +170,7 @@ class Explore:
         # Before they join the page: a plot can miss a change that arrives with it.
         if scene:
             for area in areas:
-                self._views[area].prepare(scene)
+                self._views[area].expect(scene)
         if new:
             self.board.extend([view.card for view in new.values()])
         wide = bool(scene and is_wide(scene.data.region))

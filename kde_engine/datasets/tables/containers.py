@@ -7,6 +7,7 @@ import math
 import re
 import zipfile
 from typing import Any
+from xml.parsers import expat
 
 import numpy as np
 import pandas as pd
@@ -27,10 +28,34 @@ def gunzip(content: bytes) -> bytes:
     return unpacked
 
 
+def _check_ods(archive: zipfile.ZipFile) -> None:
+    """Rows and cells can be marked as repeated. Only those up to a filled one take memory."""
+    row = column = width = 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column, width
+        if tag == "table:table":
+            row = width = 0
+        elif tag == "table:table-row":
+            row, column = row + int(attributes.get("table:number-rows-repeated", 1)), 0
+        elif tag.endswith("table-cell"):
+            column += int(attributes.get("table:number-columns-repeated", 1))
+            if "office:value-type" in attributes:
+                width = max(width, column)
+                limits.check_shape(row, width)
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = start
+    with archive.open("content.xml") as content:
+        parser.ParseFile(content)
+
+
 def _check_workbook(content: bytes) -> None:
     """A few bytes can name a cell so far out that the sheet would not fit in memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.check_bytes(sum(entry.file_size for entry in archive.infolist()), _UNPACKED)
+        if "content.xml" in archive.namelist():
+            _check_ods(archive)
         for name in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 xml = archive.read(name)

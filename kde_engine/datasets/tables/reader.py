@@ -4,6 +4,7 @@ import re
 import zipfile
 import zlib
 from dataclasses import dataclass
+from xml.parsers.expat import ExpatError
 
 import pandas as pd
 from pyarrow import ArrowException
@@ -21,6 +22,7 @@ _DAMAGE = (
     ArrowException,
     CalamineError,
     EOFError,
+    ExpatError,
     OSError,
     RecursionError,
     ValueError,

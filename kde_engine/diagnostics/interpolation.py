@@ -1,0 +1,38 @@
+"""A large estimate at many places, read off a grid. Exact sums would take minutes."""
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+
+from kde_engine.arrays import Floats
+from kde_engine.density import Density
+
+LARGE = 50_000  # kernels
+
+_NODES_PER_BANDWIDTH = 4
+_MOST_NODES = 2**22
+_TAIL = 1e-4  # the share of places on each side that is summed exactly, lest it stretch the grid
+
+
+def suits_a_grid(density: Density) -> bool:
+    shared = all(group.shapes.is_shared for group in density._groups)
+    return shared and density.dimension <= 2 and len(density._points) > LARGE
+
+
+def quick_pdf(density: Density, places: Floats) -> Floats:
+    """The density (m,), to a grid's accuracy where `suits_a_grid`, and otherwise exact."""
+    if not suits_a_grid(density):
+        return density.pdf(places)
+    low, high = np.quantile(places[:: 1 + len(places) // 100_000], [_TAIL, 1 - _TAIL], axis=0)
+    sharpness = np.max(
+        [np.linalg.norm(g.shapes.whitening, axis=0) for g in density._groups], axis=0
+    )
+    nodes = np.ceil(_NODES_PER_BANDWIDTH * sharpness * (high - low)) + 1
+    if nodes.min() < 2 or nodes.prod() > _MOST_NODES:  # such narrow kernels are quick to sum
+        return density.pdf(places)
+    grid = density.grid(nodes.astype(int).tolist(), np.column_stack([low, high]))
+    cells = (places - low) / (high - low) * (nodes - 1)
+    values = map_coordinates(grid.values, cells.T, order=3, mode="nearest")
+    outside = ((places < low) | (places > high)).any(axis=1)
+    if outside.any():
+        values[outside] = density.pdf(places[outside])
+    return values
