@@ -39,6 +39,10 @@ _PAGE_SX = {
     "& .header": {"background": "#17324d", "color": "white", "boxShadow": "none"},
     "& .title": {"fontSize": "19px !important"},
     "& .logo": {"height": "30px !important"},
+    "@media (max-width: 1000px)": {
+        "& .title, & .logo": {"display": "none"},
+        "& .MuiToolbar-root": {"overflow": "auto hidden", "paddingInline": "8px"},
+    },
 }
 
 # Bokeh misses a plot's new height when a heading above it grows, and clips its axis.
@@ -114,5 +118,6 @@ def create_app(upload: Upload | None = None) -> mui.Page:
     # Unlink the unused busy flag: each flip of it walks every model, twice for each slider move.
     with edit_readonly(page):
         page.busy = False
+    shell.on_presenting = lambda presenting: page.param.update(sidebar_open=not presenting)
     page.param.watch(lambda event: settings.param.update(dark=event.new), "dark_theme")
     return page

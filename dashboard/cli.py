@@ -1,9 +1,11 @@
 """The `kernelscope` command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
+from pathlib import Path
 
 from dashboard.terminal import printable
 
@@ -14,6 +16,12 @@ def _port(text: str) -> int:
     if not text.isdecimal() or not 0 < int(text) < 2**16:
         raise argparse.ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
     return int(text)
+
+
+def _folder(text: str) -> str:
+    if not Path(text).is_dir():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a folder")
+    return text
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -36,6 +44,9 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         metavar="HOST[:PORT]",
         help="another name by which visitors reach this server; may be repeated",
+    )
+    parser.add_argument(
+        "--lessons", type=_folder, metavar="FOLDER", help="more lessons, as Markdown files"
     )
     parser.add_argument(
         "--show",
@@ -91,8 +102,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     import panel as pn
 
     from dashboard.app import create_app
+    from dashboard.state.lessons.files import FOLDER_VARIABLE
     from dashboard.state.upload import Upload
 
+    if options.lessons:
+        os.environ[FOLDER_VARIABLE] = options.lessons
     try:
         upload = None if options.file is None else Upload.of_path(options.file).checked()
     except ValueError as error:

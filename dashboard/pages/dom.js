@@ -4,3 +4,6 @@ function el(tag, properties = {}, ...children) {
   element.append(...children)
   return element
 }
+
+// Bokeh delivers a dictionary as a Map or as an object, depending on its keys.
+const plain = value => (value instanceof Map ? Object.fromEntries(value) : value)

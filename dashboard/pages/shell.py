@@ -1,20 +1,24 @@
 """What all pages share: the header, the data's controls, and the switch between them."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Protocol
 
 import panel as pn
+import param
 from bokeh.document import Document
 
 from dashboard.pages.compare.page import Compare
 from dashboard.pages.data.page import DataPage
 from dashboard.pages.data_controls import DataControls
 from dashboard.pages.explore.page import Explore
+from dashboard.pages.lessons.page import Lessons
 from dashboard.pages.screen import Screen
 from dashboard.pages.share.bar import ShareBar
 from dashboard.pages.status import Status
 from dashboard.pages.widgets import button, buttons, column, named
 from dashboard.state.catalogue import OPENING_DATASET
+from dashboard.state.lessons.course import Course
 from dashboard.state.lineup import Lineup
 from dashboard.state.links import Link, write_link
 from dashboard.state.scene import Scene
@@ -59,16 +63,19 @@ class Shell:
         self._document, self._ticker = document, None
         self._screen = screen = Screen(document)
         self._lineup = Lineup()
+        self.on_presenting: Callable[[bool], object] = lambda presenting: None
         self._share = ShareBar(screen, self._scene, align="center", margin=0, **named("share"))
         self._open_link(link, upload)
         self._builders: dict[str, Callable[[], Page]] = {
             "explore": lambda: Explore(screen, settings),
             "compare": lambda: Compare(screen, settings, self._lineup),
             "data": lambda: DataPage(screen, settings, self._reading, self._take),
+            "lessons": lambda: Lessons(screen, settings, self._course),
         }
         self._pages: dict[str, Page] = {}
         self._shown = ""
-        self._data_controls = DataControls(settings)
+        self._data_controls: DataControls | None = None
+        self._data = column()
         self._status = Status()
         self._pin = button(
             "Pin to Compare",
@@ -88,13 +95,24 @@ class Shell:
             **named("page"),
         )
         self.header = [tabs, self._status.pane, self._pin, self._share]
-        self.sidebar = column(self._data_controls, margin=(10, 14, 0, 14))
+        self.sidebar = column(self._data, margin=(10, 14, 0, 14))
         self.main = column(sizing_mode="stretch_both")
 
-        # Posted, so that settings which change together are seen together.
-        for state in settings, self._lineup:
-            state.param.watch(lambda *_: screen.post("settings", self._follow), list(state.param))
+        self._watch(settings)
+        self._watch(self._lineup)
         self._follow()
+
+    def _watch(self, state: param.Parameterized) -> None:
+        # Posted, so that settings which change together are seen together.
+        state.param.watch(lambda *_: self._screen.post("settings", self._follow), list(state.param))
+
+    @cached_property
+    def _course(self) -> Course:
+        course = Course()
+        self._watch(course)
+        course.param.watch(lambda event: self.on_presenting(event.new), "presenting")
+        self._share.announce(course.problems)
+        return course
 
     def open(self) -> None:
         """Call when the page has loaded."""
@@ -133,6 +151,9 @@ class Shell:
                 self.settings.param.update(dimension=Settings.dimension)
                 self.settings.dataset = OPENING_DATASET[Settings.dimension]
         link.apply(self.settings, self._lineup)
+        if link.is_to_lesson:
+            self._course.open(link)
+            link.problems += self._course.problems
         if self._waiting_link:
             link.problems.append(
                 "Links hold no data. Open the same file, and the link's settings will apply."
@@ -154,13 +175,20 @@ class Shell:
     def _follow(self) -> None:
         if (name := self.settings.page) != self._shown:
             self._switch_to(name)
-        self._data_controls.refresh()
+        self._data.visible = name != "lessons"
+        if self._data_controls:
+            self._data_controls.refresh()
+        elif self._data.visible:
+            self._data_controls = DataControls(self.settings)
+            self._data.append(self._data_controls)
         pinned = self.settings.method() in self._lineup.methods
         self._pin.param.update(
             visible=name == "explore", label="Pinned ✓" if pinned else "Pin to Compare"
         )
         self._pages[name].follow()
-        if not self._waiting_link:
+        if name == "lessons":
+            self._share.query = self._course.link(self.settings.dark)
+        elif not self._waiting_link:
             self._share.query = write_link(self.settings, self._lineup)
 
     def _switch_to(self, name: str) -> None:

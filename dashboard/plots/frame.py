@@ -126,6 +126,7 @@ class Frame(Inked):
         for axis, title in zip((self.figure.xaxis[0], self.figure.yaxis[0]), (x, y), strict=True):
             label_axis(axis, title, self._ticks)
         self.figure.xgrid.ticker = self.figure.xaxis[0].ticker
+        self.figure.ygrid.ticker = self.figure.yaxis[0].ticker
 
     def curve(self, name: str, **style: Any) -> Any:
         """An empty line, for `path_data`."""
@@ -134,12 +135,12 @@ class Frame(Inked):
     def dots(self, name: str, **style: Any) -> Any:
         return self.figure.scatter("x", "y", source=path_data([]), name=name, **style)
 
-    def set_home(self, region: Floats) -> None:
+    def set_home(self, region: Floats, same_scale: bool | None = None) -> None:
         """Show `region`, a (low, high) per zoomable axis. The same region again keeps the zoom."""
         if self._home is not None and np.array_equal(region, self._home):
             return
         self._home = region
-        self._same_scale = _shares_scale(region)
+        self._same_scale = _shares_scale(region) if same_scale is None else same_scale
         self._fit()
 
     def _fit(self, region: Floats | None = None) -> None:

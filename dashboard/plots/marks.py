@@ -69,7 +69,7 @@ class FeatureLayer:
     """New draws from the estimate, and its modes."""
 
     def __init__(self, frame: Frame, name: str) -> None:
-        self._draws = frame.dots(f"{name}_draws", marker="x", size=5, color=DRAWS, alpha=0.8)
+        self._draws = frame.dots(f"{name}_draws", marker="x", size=6, color=DRAWS, line_width=1.4)
         self._modes = frame.inked(
             frame.dots(f"{name}_modes", marker="triangle", size=13, fill_color=MODES), "line_color"
         )
@@ -94,3 +94,39 @@ class GroupLayer:
         """Each group's paths, and its colour."""
         lines = [path_data(paths) | {"colour": colour} for paths, colour in groups]
         self._source.data = {key: [line[key] for line in lines] for key in ("x", "y", "colour")}
+
+
+class LandmarkLayer:
+    """Known places on a map, some with their names."""
+
+    def __init__(self, frame: Frame, name: str) -> None:
+        plot, empty = frame.figure, dict.fromkeys(("x", "y", "text"), ())
+        marks = plot.scatter(
+            "x",
+            "y",
+            source=empty,
+            marker="diamond",
+            size=15,
+            fill_color=MODES,
+            name=f"{name}_landmarks",
+        )
+        self._source = frame.inked(marks, "line_color").data_source
+        self._names = plot.text(
+            "x",
+            "y",
+            "text",
+            source=dict(empty),
+            anchor="bottom_center",
+            y_offset=-10,
+            text_font_size="12px",
+            text_color="#1f2933",
+            background_fill_color=MODES,
+            padding=(3, 1),
+            border_radius=4,
+        ).data_source
+
+    def show(self, landmarks: tuple[Floats, list[str]]) -> None:
+        places, names = landmarks
+        self._source.data = point_data(places) | {"text": names}
+        named = np.flatnonzero(names)
+        self._names.data = point_data(places[named]) | {"text": [names[i] for i in named]}

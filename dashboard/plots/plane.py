@@ -7,7 +7,7 @@ import numpy as np
 from bokeh.models import LinearColorMapper
 
 from dashboard.plots.frame import Frame, Viewport, image_data, no_image, path_data
-from dashboard.plots.marks import FeatureLayer, GroupLayer, OutlineLayer, ProbeLayer
+from dashboard.plots.marks import FeatureLayer, GroupLayer, LandmarkLayer, OutlineLayer, ProbeLayer
 from dashboard.plots.raster import Scatter
 from dashboard.plots.style import DENSITY_FADE, ERROR_FADE, NEGATIVE, add_colour_bar
 from kde_engine import Grid
@@ -109,6 +109,7 @@ class PlanePlot(Frame):
             padding=(3, 1),
             border_radius=4,
         )
+        self.landmarks = LandmarkLayer(self, "plane")
         self.features = FeatureLayer(self, "plane")
         self.probe = ProbeLayer(self, "plane_probe")
 

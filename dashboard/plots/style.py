@@ -29,6 +29,7 @@ DRAWS = "#8f6bd6"
 MODES = "#f0c419"
 NEGATIVE = "#d0163a"
 
+_FONT_PIXELS = 12
 _CATEGORIES = (
     *("#0f7fc2", "#009e73", "#cc79a7", "#56b4e9", "#e6b400", "#d55e00"),
     *("#7b5fd0", "#999933", "#a8326a", "#5fc9b0", "#8c6239", "#ee8f8f"),
@@ -68,7 +69,11 @@ def style_figure(plot: Any, ticks: int = 4) -> None:
         min_border=4,
         min_border_right=12,
         outline_line_color=None,
-        styles={"font-size": "12px", "min-height": "0", "--bokeh-highlight-color": "transparent"},
+        styles={
+            "font-size": f"{_FONT_PIXELS}px",
+            "min-height": "0",
+            "--bokeh-highlight-color": "transparent",
+        },
     )
     plot.toolbar.update(logo=None, autohide=True)
     for axis in plot.axis:
@@ -111,3 +116,18 @@ class Inked:
     def use_theme(self, dark: bool) -> None:
         for glyph, properties in self._inked:
             glyph.update(**dict.fromkeys(properties, ink(dark)))
+
+
+def magnify(plot: Any, factor: float) -> None:
+    """Scale a figure's text, lines and dots from their usual size."""
+    before = plot.tags[0] if plot.tags else 1.0
+    if factor == before:
+        return
+    plot.update(tags=[factor], styles={**plot.styles, "font-size": f"{_FONT_PIXELS * factor:g}px"})
+    plot.axis.major_label_standoff = round(3 * factor)  # any change makes Bokeh measure anew
+    for glyph in (renderer.glyph for renderer in plot.renderers):
+        for name in "line_width", "size":
+            if isinstance(value := getattr(glyph, name, None), int | float):
+                setattr(glyph, name, value * factor / before)
+        if size := getattr(glyph, "text_font_size", None):
+            glyph.text_font_size = f"{float(size.removesuffix('px')) * factor / before:.4g}px"

@@ -164,6 +164,7 @@ def rules_in(dimension: int) -> list[str]:
     return [rule for rule in RULES if dimension <= MAX_DIMENSION.get(rule, dimension)]
 
 
+EDITABLE = "twelve"  # the data set whose points a lesson lets one move
 OWN = "own"  # in place of a data set's name, for a visitor's table
 
 OPENING_DATASET = {1: "marron-wand-10", 2: "filaments", 3: "S4"}
@@ -175,6 +176,7 @@ _REAL = {
         "Galaxies": "galaxies",
         "Fiji earthquakes: depth": "fiji-quakes:depth",
         "Penguins: flipper length": "penguins:flipper_length_mm",
+        "Twelve numbers": "twelve",
     },
     2: {
         "Old Faithful": "old-faithful",
@@ -182,6 +184,7 @@ _REAL = {
         "US cities": "us-cities",
         "Fiji earthquakes: map": "fiji-quakes:long,lat",
         "Penguins: bills": "penguins:bill_length_mm,bill_depth_mm",
+        "Fitted experiments": "pseudo-experiments",
     },
     3: {"Fiji earthquakes": "fiji-quakes", "Penguins": "penguins"},
 }

@@ -12,6 +12,7 @@ from dashboard.state.selection import axis_units
 from kde_engine import DataError, datasets
 from kde_engine.arrays import Floats, Ints
 from kde_engine.datasets import Scale
+from kde_engine.datasets.bundled import landmarks
 from kde_engine.density.bounds import Bounds, as_bounds
 from kde_engine.diagnostics.errors import Weight
 from kde_engine.estimators.shape_adaptive import papers_k
@@ -87,6 +88,12 @@ class Data:
     @property
     def scored_points(self) -> Floats:
         return self.sample.points[self.scored]
+
+    @cached_property
+    def landmarks(self) -> tuple[Floats, list[str]]:
+        name = self.key.dataset
+        places, names = landmarks(name if isinstance(name, str) else "")
+        return (self.scale.forward(places) if names else places), names
 
     @cached_property
     def group_shares(self) -> dict[int, float]:
@@ -193,6 +200,12 @@ def _whole(source: Source) -> Data:
         dataset = datasets.load(source.dataset, source.size, source.seed)
     else:
         dataset = source.dataset.dataset()
+    if source.points:
+        points, notes = (
+            np.array(source.points)[:, None],
+            ("The points are as edited in the lesson.",),
+        )
+        dataset = replace(dataset, points=points, labels=np.zeros(len(points), int), notes=notes)
     logged = Scale(source.log_axes).of_dataset(dataset)
     scale = Scale(source.log_axes, axis_units(logged.points, logged.weights, source.standardise))
     dataset = scale.of_dataset(dataset) if scale.units else logged

@@ -4,6 +4,7 @@ This is a stored format. A field that is absent has its default, so a change to 
 a default needs a new `VERSION`, and a migration in `Link.parse`.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
@@ -22,8 +23,9 @@ from dashboard.state.link_values import (
     whole,
     word,
 )
+from dashboard.state.look import DIAGNOSTIC_LAYERS, LINE_LAYERS, SCATTER_LAYERS, Probe
 from dashboard.state.recipe import Method, Split
-from dashboard.state.settings import DIAGNOSTIC_LAYERS, LINE_LAYERS, SCATTER_LAYERS, Probe, Settings
+from dashboard.state.settings import Settings
 from dashboard.state.upload import Reading
 from kde_engine.datasets.tables.delimited import SEPARATORS
 
@@ -38,6 +40,7 @@ ENCODINGS = {
     "gb18030": "GB 18030",
 }
 
+POINTS = series(real(-1000, 1000), most=40)
 _FACTOR = real(1 / 32, 8)
 _PROBE = Codec(
     lambda text: Probe(
@@ -49,7 +52,13 @@ _PROBE = Codec(
 
 # In the order in which they are set, since some reset those after them. The parameters of
 # `Settings` check the words and the remaining ranges.
-_DATA = {"dimension": whole(), "dataset": word(), "size": whole(2), "seed": whole()}
+_DATA = {
+    "dimension": whole(),
+    "dataset": word(),
+    "size": whole(2),
+    "seed": whole(),
+    "points": POINTS,
+}
 _TABLE = {
     "columns": series(whole(), most=3),
     "principal": switch(),
@@ -163,9 +172,17 @@ class Link:
         link = cls(dict(pairs), [text for name, text in pairs if name == "compare"])
         if link.values.get("v", "1") != str(VERSION):
             link.problems.append("The link is of another version, so it may not open whole.")
-        if unknown := [n for n in link.values if n not in _KNOWN and not n.startswith("bokeh-")]:
-            link.problems.append(f"The link has unknown settings: {_short(', '.join(unknown))}.")
+        if not link.is_to_lesson:  # whose fields are its own
+            link.expect_only(_KNOWN)
         return link
+
+    def expect_only(self, names: Collection[str]) -> None:
+        if unknown := [n for n in self.values if n not in names and not n.startswith("bokeh-")]:
+            self.problems.append(f"The link has unknown settings: {_short(', '.join(unknown))}.")
+
+    @property
+    def is_to_lesson(self) -> bool:
+        return self.values.get("page") == "lessons"
 
     @property
     def needs_table(self) -> bool:
@@ -177,11 +194,14 @@ class Link:
             try:
                 found[name] = _READING[name].read(self.values[name])
             except ValueError:
-                self._refuse(name)
+                self.refuse(name)
         return Reading(**found)
 
     def apply(self, settings: Settings, lineup: Lineup) -> None:
         """Without the table that it needs, what does not depend on that is applied."""
+        if self.is_to_lesson:
+            settings.page = "lessons"
+            return
         if not self.needs_table:
             homes = [
                 d
@@ -204,7 +224,7 @@ class Link:
                 require(_suits(state, name, value))
                 setattr(state, name, value)
             except ValueError:
-                self._refuse(name)
+                self.refuse(name)
 
     def _set_methods(self, lineup: Lineup) -> None:
         methods = []
@@ -212,7 +232,7 @@ class Link:
             try:
                 methods.append(_read_method(text))
             except ValueError:
-                self._refuse("compare", text)
+                self.refuse("compare", text)
         if self.methods:
             missing = [m for m in Lineup.methods if m not in methods][
                 : max(0, FEWEST - len(methods))
@@ -221,7 +241,7 @@ class Link:
                 methods=(*methods, *missing), pair=(0, min(2, len(methods + missing) - 1))
             )
 
-    def _refuse(self, name: str, text: str | None = None) -> None:
+    def refuse(self, name: str, text: str | None = None) -> None:
         value = _short(self.values[name] if text is None else text)
         self.problems.append(f"The link's {name} is ignored: “{value}” is not a value it can take.")
 
@@ -239,6 +259,7 @@ def _suits(state: Any, name: str, value: Any) -> bool:
             value <= max(catalogue.sizes(catalogue.usual_size(state.dataset) or 0))
             and catalogue.usual_size(state.dataset)
         ),
+        "points": lambda: state.dataset == catalogue.EDITABLE,
         "columns": lambda: upload and upload.filled_up(value) == value,
         "weights": lambda: upload and value in upload.usable,
         "group": lambda: upload and value in upload.groupings,
@@ -249,3 +270,9 @@ def _suits(state: Any, name: str, value: Any) -> bool:
         "pair": lambda: value[0] != value[1] and max(value) < len(state.methods),
     }
     return name not in checks or bool(checks[name]())
+
+
+def copy_settings(source: Settings, target: Settings) -> None:
+    """All but the page and the theme. `source` must be of built-in data."""
+    for name in _DATA | _AXES | _METHOD | _LOOK | _PLACES:
+        setattr(target, name, getattr(source, name))

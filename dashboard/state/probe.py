@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.state.analysis import Analysis
-from dashboard.state.settings import Probe
+from dashboard.state.look import Probe
 from kde_engine.arrays import Floats, Ints
 from kde_engine.diagnostics.outlines import principal_axes
 from kde_engine.estimators.neighbours import Neighbours

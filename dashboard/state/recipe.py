@@ -22,6 +22,7 @@ class Source:
     bounds: tuple[tuple[str, str], ...] = ()  # as typed, in data units; empty for an open end
     standardise: bool | None = None  # None: if the spreads differ widely
     only_group: int | None = None
+    points: tuple[float, ...] = ()  # in place of the data set's own
     max_points: int | None = None  # more are thinned at random
 
     @property

@@ -11,8 +11,8 @@ import numpy as np
 from dashboard.axes import Axis
 from dashboard.state.analysis import Analysis
 from dashboard.state.data import Data
+from dashboard.state.look import Look
 from dashboard.state.probe import Reading, read_probe
-from dashboard.state.settings import Look
 from kde_engine import DataError, Grid
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.density.grid import lattice

@@ -1,21 +1,18 @@
 """Everything a visitor can set."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Any
 
 import param
 
 from dashboard.axes import as_label
 from dashboard.state import catalogue
+from dashboard.state.look import DIAGNOSTIC_LAYERS, LINE_LAYERS, SCATTER_LAYERS, Look, Probe
 from dashboard.state.recipe import Method, Recipe, Source, Split
 from dashboard.state.upload import MOST_GROUPS, Choice, Upload
 from kde_engine.estimators import auto
 from kde_engine.estimators.likelihood import MAX_STEPS
-
-LINE_LAYERS = ("estimate", "truth", "rug", "histogram", "kernels", "groups")
-SCATTER_LAYERS = ("points", "density", "contours", "highlights", "ellipses", "groups")
-DIAGNOSTIC_LAYERS = ("band", "modes", "blocks", "draws")
 
 _OPEN_BOUNDS = (("", ""),) * 3
 _WHICH_POINTS = "dataset", "dimension", "upload", "columns", "principal"
@@ -25,45 +22,20 @@ _OWN_SHAPE = {"stretches": Method.stretches, "correlations": Method.correlations
 FAMILIES = {"fixed": "fixed", "adaptive": "mbe", "shape-adaptive": "sambe", "filtered": "filtered"}
 
 
-@dataclass(frozen=True)
-class Probe:
-    """A place in the data, and the row of the point there if one was picked."""
-
-    place: tuple[float, ...]
-    row: int | None = None
-
-
-@dataclass(frozen=True)
-class Look:
-    """The settings that only decide how the numbers are shown."""
-
-    layers: frozenset[str]
-    diagnosing: bool
-    draw_seed: int
-    colour_by: str
-    percentile: float
-    kernel_choice: str
-    kernel_count: int
-    slice_axis: int
-    slice_position: float | None
-    azimuth: float
-    elevation: float
-    probe: Probe | None
-    ranking: tuple[auto.Candidate, ...]
-    dark: bool
-
-
 def _choice(objects: Any, **options: Any) -> Any:
     return param.Selector(objects=objects, **options)
 
 
 class Settings(param.Parameterized):
-    page = _choice({"Explore": "explore", "Compare": "compare", "Your data": "data"})
+    page = _choice(
+        {"Explore": "explore", "Compare": "compare", "Your data": "data", "Lessons": "lessons"}
+    )
 
     dimension = _choice({"1D": 1, "2D": 2, "3D": 3}, default=2)
     dataset = _choice(catalogue.DATASETS[2], default=catalogue.OPENING_DATASET[2])
     size = param.Integer(None, bounds=(1, None), doc="None for the data set's usual size.")
     seed = param.Integer(0, bounds=(0, 99))
+    points = param.ClassSelector(default=(), class_=tuple, doc="Of the editable data set.")
     log_axes = param.ClassSelector(default=frozenset(), class_=frozenset)
     bounds = param.Tuple(_OPEN_BOUNDS)
     standardise = param.Boolean(None, allow_None=True, doc="None: if the spreads differ widely.")
@@ -170,7 +142,9 @@ class Settings(param.Parameterized):
         log_axes, choice = tuple(sorted(self.log_axes)), self.choice
         only = self.only_group if choice and choice.group is not None else None
         drawing = (None, 0) if choice else (self.size, self.seed)
-        return Source(choice or self.dataset, *drawing, log_axes, bounds, self.standardise, only)
+        return Source(
+            choice or self.dataset, *drawing, log_axes, bounds, self.standardise, only, self.points
+        )
 
     def take(self, upload: Upload) -> None:
         """Make a table the data set. Another reading of the same columns keeps what is chosen."""
@@ -298,6 +272,7 @@ class Settings(param.Parameterized):
     def _start_afresh(self) -> None:
         self.param.update(
             size=None,
+            points=(),
             log_axes=frozenset(),
             bounds=_OPEN_BOUNDS,
             standardise=None,

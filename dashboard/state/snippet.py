@@ -98,6 +98,8 @@ def _data_lines(data: Data) -> list[str]:
         )
         lines = [f"data = datasets.load({source.dataset!r}{drawing})", "X = data.points"]
         lines += ["weights = data.weights"] * weighted
+        if source.points:
+            lines = [f"X = np.array({list(source.points)})[:, None]"]
     if data.sample.n < data.full_size:
         lines += [f"kept = {_random_rows(data.sample.n)}", keeping]
     if scale := data.scale:

@@ -3,6 +3,7 @@
 from kde_engine.arrays import Seed, random_source
 from kde_engine.datasets.bundled import BUNDLED, Bundled
 from kde_engine.datasets.dataset import Dataset
+from kde_engine.datasets.pseudo_experiments import PSEUDO_EXPERIMENTS
 from kde_engine.datasets.scale import Scale
 from kde_engine.datasets.synthetic import SYNTHETIC, Synthetic
 from kde_engine.datasets.truth import Truth
@@ -10,7 +11,11 @@ from kde_engine.validation import one_of, whole_number
 
 __all__ = ["Dataset", "Scale", "Truth", "load", "names"]
 
-_SOURCES: dict[str, Synthetic | Bundled] = {**SYNTHETIC, **BUNDLED}
+_SOURCES: dict[str, Synthetic | Bundled] = {
+    **SYNTHETIC,
+    **BUNDLED,
+    PSEUDO_EXPERIMENTS.file: PSEUDO_EXPERIMENTS,
+}
 
 
 def names() -> list[str]:

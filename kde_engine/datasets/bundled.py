@@ -1,14 +1,37 @@
 """The real data sets that ship with the package. Their credits are in `data/CREDITS.md`."""
 
 from dataclasses import dataclass, replace
-from importlib.resources import files
-from typing import Self
+from importlib.resources import as_file, files
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from kde_engine.arrays import Floats
 from kde_engine.datasets.dataset import Dataset
 from kde_engine.exceptions import DataError
 from kde_engine.validation import one_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_bundled(name: str) -> "pd.DataFrame":
+    import pandas as pd  # slow to import, and estimating does not need it
+
+    with as_file(files("kde_engine.datasets") / "data" / name) as path:
+        return pd.read_csv(path)
+
+
+def landmarks(name: str) -> tuple[Floats, list[str]]:
+    """Places (m, 2) that help to read a data set's map, and their names, which may be empty."""
+    if name == "cholera-deaths":
+        pumps = read_bundled("cholera-pumps.csv")
+        names = ["Broad Street pump" * (label == "Broad St") for label in pumps["label"]]
+        return pumps[["x", "y"]].to_numpy(), names
+    if name == "us-cities":
+        cities = read_bundled("us-cities.csv").nlargest(4, "population")
+        return cities[["long", "lat"]].to_numpy(), [city[:-3] for city in cities["name"]]
+    return np.empty((0, 2)), []
 
 
 @dataclass(frozen=True)
@@ -25,12 +48,11 @@ class Bundled:
             raise ValueError(f"A column is named twice in {','.join(columns)!r}.")
         return replace(self, axis_names={c: one_of(self.axis_names, c, "column") for c in columns})
 
-    def load(self, n: int | None, rng: np.random.RandomState) -> Dataset:
-        import pandas as pd  # slow to import, and nothing else in the engine needs it
+    def table(self) -> "pd.DataFrame":
+        return read_bundled(f"{self.file}.csv")
 
-        with (files("kde_engine.datasets") / "data" / f"{self.file}.csv").open("rb") as source:
-            table = pd.read_csv(source)
-        columns = list(self.axis_names)
+    def load(self, n: int | None, rng: np.random.RandomState) -> Dataset:
+        table, columns = self.table(), list(self.axis_names)
         rows = table.dropna(subset=columns)
         notes = []
         if len(rows) < len(table):
@@ -64,6 +86,7 @@ BUNDLED = {
             "Eruptions of the geyser (Härdle 1991).",
             {"eruptions": "Eruption (min)", "waiting": "Waiting time (min)"},
         ),
+        Bundled("twelve", "Twelve numbers", "A lecture's exercise (Koskinen 2023).", {"x": "x"}),
         Bundled(
             "galaxies",
             "Galaxies",

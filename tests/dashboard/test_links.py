@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from dashboard.state import links
 from dashboard.state.lineup import PRESETS, Lineup
 from dashboard.state.links import Link, write_link
+from dashboard.state.look import Look, Probe
 from dashboard.state.recipe import Method, Recipe, Source, Split
-from dashboard.state.settings import Look, Probe, Settings
+from dashboard.state.settings import Settings
 from dashboard.state.upload import Reading, Upload
 
 from .test_own_data import ASSETS, settings_for

@@ -7,9 +7,10 @@ from dashboard.state import catalogue, sweeps
 from dashboard.state.analysis import Analysis
 from dashboard.state.filters import read_mixture, write_mixture
 from dashboard.state.lineup import PRESETS, Lineup
+from dashboard.state.look import Probe
 from dashboard.state.probe import read_probe
 from dashboard.state.recipe import Recipe, Source
-from dashboard.state.settings import Probe, Settings
+from dashboard.state.settings import Settings
 from dashboard.state.worker import Worker
 from kde_engine import AutoKDE, DataError, Density, ShapeAdaptiveKDE
 from kde_engine.bandwidth import RULES

@@ -9,7 +9,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from dashboard.pages.widgets import page_file
+from dashboard.pages.component import script, sheets
 from kde_engine import DataError
 from kde_engine.datasets.tables import limits
 
@@ -24,8 +24,8 @@ class Intake(JSComponent):
     about = param.String(_ABOUT)
     max_bytes = param.Integer(limits.MAX_BYTES)
 
-    _esm = "\n".join(map(page_file, ("dom.js", "data/intake.js")))
-    _stylesheets = [page_file("plain.css"), page_file("data/intake.css")]  # noqa: RUF012
+    _esm = script("data/intake.js")
+    _stylesheets = sheets("data/intake.css")
 
     def __init__(
         self,

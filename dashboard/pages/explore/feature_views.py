@@ -13,8 +13,9 @@ from dashboard.plots.plane import MapPlot
 from dashboard.plots.style import ESTIMATE, HIGHLIGHT
 from dashboard.plots.text import key_entry
 from dashboard.state import features
+from dashboard.state.look import DIAGNOSTIC_LAYERS
 from dashboard.state.scene import Scene
-from dashboard.state.settings import DIAGNOSTIC_LAYERS, Settings
+from dashboard.state.settings import Settings
 from kde_engine import Grid, diagnostics
 from kde_engine.arrays import Floats
 

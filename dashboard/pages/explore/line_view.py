@@ -20,8 +20,9 @@ from dashboard.plots.line import NOTHING, LinePlot, rug_marks
 from dashboard.plots.text import key_entry
 from dashboard.state import features
 from dashboard.state.catalogue import ESTIMATORS
+from dashboard.state.look import Probe
 from dashboard.state.scene import Scene
-from dashboard.state.settings import Probe, Settings
+from dashboard.state.settings import Settings
 from kde_engine.arrays import Floats, Ints
 from kde_engine.diagnostics.histogram import histogram
 from kde_engine.diagnostics.outlines import kernel_curves

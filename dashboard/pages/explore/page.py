@@ -4,18 +4,13 @@ A change runs through fit, pictures, scores and sweeps, in that order. Each has 
 worker, so that turning the box never waits for a fit, nor a fit for a sweep.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-from dashboard.pages.explore import error_views, feature_views, filter_views, sweep_views
 from dashboard.pages.explore.board import PICTURES, areas_for, grid_styles
-from dashboard.pages.explore.box_view import BoxView
 from dashboard.pages.explore.controls import Controls
-from dashboard.pages.explore.line_view import LineView
-from dashboard.pages.explore.plane_view import PlaneView
 from dashboard.pages.explore.section import Facts
-from dashboard.pages.explore.text_views import FiguresView, ProbeView
 from dashboard.pages.explore.toolbar import Toolbar
+from dashboard.pages.explore.views import build_view, fill_sweeps
 from dashboard.pages.notice import Notice
 from dashboard.pages.screen import Screen, page_worker
 from dashboard.pages.view import View
@@ -27,15 +22,12 @@ from dashboard.state.data import load_data
 from dashboard.state.recipe import Recipe, Source
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
-from dashboard.state.sweeps import Landings, missing_errors
 from dashboard.state.worker import Worker
 from kde_engine.estimators.auto import Candidate, rank_candidates
 from kde_engine.exceptions import collect_warnings
 
 # Seconds that a job may run on after a newer request.
 _PATIENCE = 0.6
-# Seconds without a change before the sweeps start to use the cores.
-_SWEEP_DELAY = 0.25
 
 Job = tuple[Scene, list[View]]
 
@@ -69,34 +61,14 @@ class Explore:
 
     def _build_view(self, area: str) -> View:
         """Each is built when first shown, since every plot slows the first screen."""
-        screen, settings, controls = self._screen, self.settings, self.controls
-        builders: dict[str, Callable[[], View]] = {
-            "line": lambda: LineView(screen, settings),
-            "box": lambda: BoxView(screen, settings),
-            "plane": lambda: PlaneView(screen, settings),
-            "probe": lambda: ProbeView(screen),
-            "figures": lambda: FiguresView(screen),
-            "bandwidth": lambda: sweep_views.BandwidthSweepView(
-                screen, area, settings.setter("bandwidth_factor")
-            ),
-            "k": lambda: sweep_views.NeighbourSweepView(screen, area, controls.neighbours.pick),
-            "steps": lambda: sweep_views.StepsView(screen, controls.steps.pick),
-            "shares": lambda: filter_views.SharesView(screen),
-            "filters": lambda: filter_views.FilterMapView(screen),
-            "mixture": lambda: filter_views.MixtureView(screen),
-            "map": lambda: error_views.ErrorMapView(screen),
-            "residual": lambda: error_views.ErrorLineView(screen),
-            "histogram": lambda: error_views.HistogramView(screen),
-            "calibration": lambda: error_views.CalibrationView(screen),
-            "features": lambda: feature_views.FeaturesView(screen, settings),
-            "cdf": lambda: feature_views.DistributionView(screen),
-            "sizer": lambda: feature_views.SizerView(screen),
-            "band": lambda: feature_views.BandView(screen),
-        }
-        view = builders[area]()
-        if frame := getattr(view, "frame", None):
-            frame.on_move = lambda: screen.post("redraw", self._redraw)
-        return view
+        return build_view(area, self._screen, self.settings, self._pick, self._post_redraw)
+
+    def _post_redraw(self) -> None:
+        self._screen.post("redraw", self._redraw)
+
+    def _pick(self, name: str, value: Any) -> None:
+        own = {"n_neighbors": self.controls.neighbours.pick, "steps": self.controls.steps.pick}
+        own.get(name, self.settings.setter(name))(value)
 
     # On the event loop.
 
@@ -146,7 +118,7 @@ class Explore:
         if self._tuning:
             self._tuner.cancel()
             self._tuning, self._swept, self.controls.tune_button.label = None, None, "Tune for me"
-            self._screen.post("redraw", self._redraw)
+            self._post_redraw()
 
     def _finish_tuning(self, source: Source, ranking: list[Candidate]) -> None:
         if source == self._tuning:
@@ -217,26 +189,7 @@ class Explore:
         self._screen.post("sweeps", lambda: self._start_sweeps(job))
 
     def _sweep(self, job: Job) -> None:
-        (scene, views), sweeper = job, self._sweeper
-        sweeper.announce("Error curves")
-        sweeper.pause(_SWEEP_DELAY)
-        landings = Landings(scene.analysis)
-
-        def place_rules(slow: bool) -> None:
-            for rule in landings.missing(slow):
-                sweeper.announce("Placing the rules")
-                landings.compute(rule)
-            self._screen.post("redraw", self._redraw)
-
-        place_rules(slow=False)
-        shown = [v.sweep(scene.analysis) for v in views if isinstance(v, sweep_views.SweepView)]
-        missing = missing_errors(shown)
-        for number, analysis in enumerate(missing, start=1):
-            sweeper.announce(f"Error curves, {number} of {len(missing)}")
-            # A fresh twin, so that the list does not keep every fit alive.
-            _ = analysis.varied().error
-            self._screen.post("redraw", self._redraw)
-        place_rules(slow=True)
+        fill_sweeps(self._sweeper, *job, self._post_redraw)
 
     def _tune(self, source: Source) -> None:
         self._tuner.announce("Tuning four estimators")

@@ -11,7 +11,7 @@ from dashboard.pages.screen import Screen
 from dashboard.pages.slice_controls import SliceControls
 from dashboard.plots.frame import Viewport
 from dashboard.plots.plane import FAINT_DIP, PlanePlot, contour_labels
-from dashboard.plots.style import NEUTRAL, ink
+from dashboard.plots.style import MODES, NEUTRAL, ink
 from dashboard.plots.text import key_entry
 from dashboard.state.analysis import CONTOUR_PROBABILITIES
 from dashboard.state.catalogue import ESTIMATORS
@@ -37,6 +37,7 @@ class PlaneView(ScatterView):
         if scene.dimension == 3:  # room for the kernels on the box's faces
             region = region + np.outer(np.ptp(region, axis=1), [-0.04, 0.04])
         self._plot.set_home(region)
+        self._plot.figure.min_border_right = 62 if scene.shows("density") else 12
         self._plot.density.bar.title = scene.data.density_title
         self._slice_controls.refresh(scene.data)
         self._plot.label_axes(scene.axis(0), scene.axis(1))
@@ -64,6 +65,9 @@ class PlaneView(ScatterView):
             signed and inputs,
             lambda: _negative_outlines(grid()) if signed else [],
             self._plot.show_negative,
+        )
+        self.layer(
+            "landmarks", scene.data.key, lambda: scene.data.landmarks, self._plot.landmarks.show
         )
         self.update_marks(scene)
         self.update_heading(*self._heading(scene))
@@ -107,6 +111,8 @@ class PlaneView(ScatterView):
         if scene.shows("groups") and not scene.analysis.signed:
             about = f"In colour: {CONTOUR_PROBABILITIES[1]:.0%} of each group"
             contours += [f'<span class="entry">{about}</span>', *missing_groups(scene)]
+        if "" in scene.data.landmarks[1]:
+            contours.append(key_entry("dot", MODES, "Pumps"))
         if scene.dimension == 2:
             title = ESTIMATORS[scene.analysis.method.estimator].title
             return f"{title} estimate", self.key(scene) + contours

@@ -20,8 +20,9 @@ from dashboard.plots.raster import Colouring, scale_colouring, shade
 from dashboard.plots.text import key_entry
 from dashboard.state import features
 from dashboard.state.data import Data
+from dashboard.state.look import Probe
 from dashboard.state.scene import Scene
-from dashboard.state.settings import Probe, Settings
+from dashboard.state.settings import Settings
 from kde_engine.arrays import Floats, Ints
 from kde_engine.diagnostics.outlines import edge_radius
 

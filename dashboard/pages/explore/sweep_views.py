@@ -78,11 +78,13 @@ class SweepView(View):
 
 
 class BandwidthSweepView(SweepView):
+    marks_rules = True
+
     def setting(self, analysis: Analysis) -> str:
         return {"breiman": "α", "filtered": "h"}.get(analysis.method.estimator, "bandwidth")
 
     def landings(self, analysis: Analysis) -> dict[str, float]:
-        return sweeps.Landings(analysis).known()
+        return sweeps.Landings(analysis).known() if self.marks_rules else {}
 
     def sweep(self, analysis: Analysis) -> Sweep:
         return sweeps.bandwidth_sweep(analysis)

@@ -7,7 +7,8 @@ import panel_material_ui as mui
 
 from dashboard.pages.widgets import Control, Picker, buttons, select, slider
 from dashboard.state.catalogue import usual_size
-from dashboard.state.settings import LINE_LAYERS, SCATTER_LAYERS, Settings
+from dashboard.state.look import LINE_LAYERS, SCATTER_LAYERS
+from dashboard.state.settings import Settings
 from kde_engine.kernels import get_kernel
 
 _LAYERS_WIDTH = 384

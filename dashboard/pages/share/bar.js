@@ -118,9 +118,6 @@ function exportDialog(model) {
   return [dialog, open]
 }
 
-// Bokeh delivers a dictionary as a Map or as an object, depending on its keys.
-const plain = value => (value instanceof Map ? Object.fromEntries(value) : value)
-
 export function render({model}) {
   const link = () => `${location.origin}${location.pathname}?${model.query}`
   let timer

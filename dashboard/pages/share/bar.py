@@ -8,9 +8,9 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from dashboard.pages.component import script, sheets
 from dashboard.pages.screen import Screen
 from dashboard.pages.share.report import html_report
-from dashboard.pages.widgets import page_file
 from dashboard.state.downloads import TABLES
 from dashboard.state.equivalents import equivalents
 from dashboard.state.exports import csv_pieces
@@ -25,8 +25,8 @@ class ShareBar(JSComponent):
 
     query = param.String("", doc="The link, after its question mark.")
 
-    _esm = "\n".join(map(page_file, ("dom.js", "share/pictures.js", "share/bar.js")))
-    _stylesheets = [page_file("plain.css"), page_file("share/bar.css")]  # noqa: RUF012
+    _esm = script("share/pictures.js", "share/bar.js")
+    _stylesheets = sheets("share/bar.css")
 
     def __init__(self, screen: Screen, scene: Callable[[], Scene | None], **options: Any) -> None:
         super().__init__(**options)

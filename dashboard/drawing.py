@@ -1,0 +1,71 @@
+"""Charts and tables as plain data. The state composes them, and the plots draw them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dashboard.axes import Axis
+from kde_engine.arrays import Floats
+
+Kind = Literal["area", "thin", "line", "dash", "bold", "speck", "dot", "ring", "spot"]
+Colour = Literal["estimate", "ink", "highlight", "extra", "neutral", "probe", "negative"] | int
+
+_RUG_SHARE = 0.06  # of the height
+
+
+class Mark(NamedTuple):
+    """Paths or points, each (m, 2). A whole number picks a colour of the series."""
+
+    kind: Kind
+    colour: Colour
+    paths: Sequence[Floats]
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """On a log axis, the coordinates are logarithms. Without axes, none are drawn."""
+
+    title: str
+    axes: tuple[str | Axis, str | Axis] | None
+    region: Floats | Sequence[Any]  # a (low, high) per axis
+    marks: Sequence[Mark] = ()
+    note: str = ""
+    same_scale: bool = False
+    image: Floats | None = None  # ink from 0 to 1 over the region, top row first
+    labels: Sequence[tuple[float, float, str]] = ()
+    handles: Sequence[float] | None = None  # places on the x axis that can be dragged
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table of text. Its first row is the heading."""
+
+    title: str
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    marked: int | None = None  # a row to stand out
+
+
+def path(x: ArrayLike, y: ArrayLike) -> list[Floats]:
+    return [np.column_stack(np.broadcast_arrays(np.ravel(x), np.ravel(y))).astype(float)]
+
+
+def filled(x: Floats, y: Floats) -> list[Floats]:
+    """The outline of the area under a curve."""
+    return path(np.concatenate([x[:1], x, x[-1:]]), np.pad(y, 1))
+
+
+def curve_region(x: Floats, top: float) -> list[tuple[float, float]]:
+    """With room for a `rug` below the curves."""
+    return [(x[0], x[-1]), (-_RUG_SHARE * top, 1.06 * top)]
+
+
+def rug(values: Floats, top: float) -> Mark:
+    ends = np.array([-0.85, -0.25]) * _RUG_SHARE * top
+    return Mark(
+        "thin", "ink", [path(value, ends)[0] for value in values[:: 1 + len(values) // 1000]]
+    )

@@ -1,0 +1,39 @@
+"""Cards that show a `Chart` or a `Sheet`."""
+
+from html import escape
+
+from dashboard.drawing import Chart, Sheet
+from dashboard.pages.widgets import Card, html, plot_pane
+from dashboard.plots.chart import ChartPlot, chart_key
+
+
+def _note(words: str) -> list[str]:
+    return [f"<span>{escape(words)}</span>"] * bool(words)
+
+
+class ChartCard:
+    def __init__(self, area: str, plot: ChartPlot | None = None) -> None:
+        self.area, self.frame = area, plot or ChartPlot(area)
+        self.card = Card(area, plot_pane(self.frame.figure))
+
+    def show(self, chart: Chart, dark: bool) -> None:
+        self.card.head(chart.title, *chart_key(chart, dark), *_note(chart.note))
+        self.frame.show(chart, dark)
+
+
+class SheetCard:
+    def __init__(self, area: str) -> None:
+        self.area, self._table = area, html(kind="sheet")
+        self.card = Card(area, self._table)
+        self.card.layout.css_classes = [*self.card.layout.css_classes, "tabular"]
+
+    def show(self, sheet: Sheet, dark: bool) -> None:
+        def row(number: int) -> str:
+            tag, marked = "td" if number else "th", ' class="chosen"' * (number == sheet.marked)
+            cells = "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in sheet.rows[number])
+            return f"<tr{marked}>{cells}</tr>"
+
+        self.card.head(sheet.title, *_note(sheet.note))
+        self._table.object = (
+            f'<table class="cells exhibit">{"".join(map(row, range(len(sheet.rows))))}</table>'
+        )

@@ -1,0 +1,9 @@
+export function render({model}) {
+  const entry = ([number, title]) =>
+    el("button", {value: number, onclick: () => model.send_msg(number)}, el("b", {}, number), title)
+  const list = el("nav", {ariaLabel: "Lessons"}, ...model.entries.map(entry))
+  const mark = () => [...list.children].forEach(b => (b.ariaCurrent = b.value == model.number))
+  model.on("number", mark)
+  mark()
+  return list
+}

@@ -1,0 +1,68 @@
+// Bokeh's own copy of MathJax, from the same server. It is large, so only lessons load it.
+function mathJax() {
+  return (window.kernelscopeMath ??= new Promise(resolve => {
+    const bokeh = [...document.scripts].find(script => /bokeh(-[0-9.]+)?(\.min)?\.js/.test(script.src))
+    const src = bokeh.src.replace(/bokeh(?=(-[0-9.]+)?(\.min)?\.js)/, "bokeh-mathjax")
+    const onload = () => resolve(Bokeh.require("models/text/mathjax"))
+    document.head.append(el("script", {src, onload}))
+  }))
+}
+
+async function typeset(root) {
+  const {tex2svg} = await mathJax()
+  for (const formula of root.querySelectorAll(".math:not([role])")) {
+    const tex = formula.textContent.trim(), display = formula.classList.contains("block")
+    Object.assign(formula, {role: "math", ariaLabel: tex})
+    formula.replaceChildren(tex2svg(tex, {display}).querySelector("svg"))
+  }
+}
+
+// A presenter's clicker sends the page keys. The arrows belong to a control that has the focus.
+const KEYS = {PageDown: "next", PageUp: "previous", ArrowRight: "next", ArrowLeft: "previous", Escape: "leave"}
+
+export function render({model}) {
+  const prose = el("div", {className: "prose", tabIndex: 0})
+  const action = (name, label, options = {}) =>
+    el("button", {className: name, onclick: () => model.send_msg(name), ...options}, label)
+  const present = action("present", "")
+  const actions = el(
+    "div",
+    {className: "actions"},
+    action("previous", "◀", {ariaLabel: "Previous lesson"}),
+    action("next", "▶", {ariaLabel: "Next lesson", className: "strong gap"}),
+    action("reset", "Reset"),
+    action("explore", "Open in Explore"),
+    present,
+  )
+  const article = el("article", {}, prose, actions)
+
+  const fill = () => {
+    const facts = plain(model.facts)
+    for (const slot of prose.querySelectorAll("[data-fact]")) slot.textContent = facts[slot.dataset.fact] ?? "…"
+  }
+  const write = () => {
+    prose.innerHTML = model.markup // from the lesson's file, in which HTML is not allowed
+    prose.scrollTop = 0
+    const answer = prose.querySelector("details")
+    if (answer) answer.ontoggle = () => answer.open && answer.scrollIntoView({block: "nearest"})
+    fill()
+    typeset(prose)
+  }
+  const label = () => (present.textContent = model.presenting ? "Exit" : "Present")
+  model.on("markup", write)
+  model.on("facts", fill)
+  model.on("presenting", label)
+  write()
+  label()
+
+  document.addEventListener("keydown", event => {
+    const path = event.composedPath(), arrow = event.key.startsWith("Arrow")
+    const taken = path.some(node => node.localName == "dialog" || (arrow && node.localName == "input"))
+    const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey
+    if (article.offsetWidth && KEYS[event.key] && !taken && !modified) {
+      event.preventDefault()
+      model.send_msg(KEYS[event.key])
+    }
+  })
+  return article
+}

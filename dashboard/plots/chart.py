@@ -1,0 +1,153 @@
+"""A plot that draws any `Chart`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh.models import LinearColorMapper, PointDrawTool
+
+from dashboard.drawing import Chart, Colour, Mark
+from dashboard.plots import style
+from dashboard.plots.frame import Frame, image_data, no_image, path_data
+from dashboard.plots.text import key_entry
+
+_LINES: dict[str, dict[str, Any]] = {
+    "thin": {"line_width": 1.1, "alpha": 0.5},
+    "line": {"line_width": 2},
+    "dash": {"line_width": 1.6, "line_dash": [5, 3]},
+    "bold": {"line_width": 3},
+}
+_POINTS: dict[str, dict[str, Any]] = {
+    "speck": {"size": 4, "fill_alpha": 0.55, "line_alpha": 0},
+    "ring": {"size": 6, "fill_alpha": 0},
+    "dot": {"size": 6},
+    "spot": {"size": 12},
+}
+_LEGEND = {"thin": "line", "bold": "line", "speck": "dot", "spot": "dot"}
+_COLOURS = {
+    "estimate": style.ESTIMATE,
+    "highlight": style.HIGHLIGHT,
+    "extra": style.EXTRA,
+    "neutral": style.NEUTRAL,
+    "probe": style.PROBE,
+    "negative": style.NEGATIVE,
+}
+_REMOVED_ABOVE = 0.4  # of the height: a handle that is dropped there goes
+
+
+def _colour(colour: Colour, dark: bool) -> str:
+    if isinstance(colour, int):
+        return style.series_colours(colour + 1)[colour]
+    return _COLOURS.get(colour) or style.ink(dark)
+
+
+def chart_key(chart: Chart, dark: bool) -> list[str]:
+    marks = [mark for mark in chart.marks if mark.label]
+    return [key_entry(_LEGEND.get(m.kind, m.kind), _colour(m.colour, dark), m.label) for m in marks]
+
+
+class ChartPlot(Frame):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, pan=False, ticks=5)
+        plot = self.figure
+        self._shades = LinearColorMapper(low=0, high=1, palette=["#000000"])
+        self._image = plot.image(
+            "image",
+            "x",
+            "y",
+            "dw",
+            "dh",
+            source=no_image(),
+            color_mapper=self._shades,
+            name=f"{name}_image",
+        )
+
+        def add(glyph: Callable[..., Any], kind: str, **look: Any) -> Any:
+            source = dict.fromkeys(("x", "y", "colour"), ())
+            return glyph("x", "y", source=source, color="colour", name=f"{name}_{kind}", **look)
+
+        self._layers = {"area": add(plot.patches, "area", fill_alpha=0.25, line_alpha=0.7)}
+        self._layers |= {kind: add(plot.multi_line, kind, **look) for kind, look in _LINES.items()}
+        self._layers |= {kind: add(plot.scatter, kind, **look) for kind, look in _POINTS.items()}
+        empty = dict.fromkeys(("x", "y", "text"), ())
+        labels = plot.text(
+            "x",
+            "y",
+            "text",
+            source=empty,
+            anchor="bottom_center",
+            y_offset=-5,
+            text_font_size="12px",
+        )
+        self._labels = self.inked(labels, "text_color")
+
+    def show(self, chart: Chart, dark: bool) -> None:
+        region = np.array(chart.region, dtype=float)
+        self.use_theme(dark)
+        self.set_home(region, chart.same_scale)
+        self.figure.axis.visible = self.figure.grid.visible = chart.axes is not None
+        self.figure.min_border_left = 58 if chart.axes else 12
+        if chart.axes:
+            self.label_axes(*chart.axes)
+        for kind, layer in self._layers.items():
+            marks = [mark for mark in chart.marks if mark.kind == kind and len(mark.paths)]
+            if marks or len(layer.data_source.data["x"]):
+                layer.data_source.data = _columns(kind, marks, dark)
+        if chart.labels or len(self._labels.data_source.data["x"]):
+            columns = ([label[i] for label in chart.labels] for i in range(3))
+            self._labels.data_source.data = dict(zip(("x", "y", "text"), columns, strict=True))
+        if chart.image is not None:
+            self._shades.palette = [f"{style.ink(dark)}{alpha:02x}" for alpha in range(0, 256, 5)]
+            self._image.data_source.data = image_data(chart.image[::-1].astype(np.float32), region)
+        self._image.visible = chart.image is not None
+
+
+def _columns(kind: str, marks: list[Mark], dark: bool) -> dict[str, Any]:
+    if kind in _LINES:
+        shapes = [(path_data(mark.paths), mark.colour) for mark in marks]
+    else:
+        shapes = [
+            ({"x": p[:, 0].copy(), "y": p[:, 1].copy()}, m.colour) for m in marks for p in m.paths
+        ]
+    columns: dict[str, Any] = {axis: [shape[axis] for shape, _ in shapes] for axis in "xy"}
+    colours = [_colour(colour, dark) for _, colour in shapes]
+    if kind not in _POINTS:
+        return columns | {"colour": colours}
+    repeated = [colour for colour, x in zip(colours, columns["x"], strict=True) for _ in x]
+    return {axis: np.concatenate([[], *columns[axis]]) for axis in "xy"} | {"colour": repeated}
+
+
+class EditablePlot(ChartPlot):
+    """A click adds a handle, a drag moves one, and a drag upward removes it."""
+
+    def __init__(self, name: str, on_edit: Callable[[list[float]], None]) -> None:
+        super().__init__(name)
+        self._on_edit, self._shown, self._top = on_edit, list[tuple[float, float]](), 1.0
+        handles = self.figure.scatter(
+            "x",
+            "y",
+            source={"x": [], "y": []},
+            size=15,
+            color=style.HIGHLIGHT,
+            alpha=0.75,
+            nonselection_alpha=0.75,
+            name=f"{name}_handles",
+        )
+        tool = PointDrawTool(renderers=[handles])
+        self.figure.add_tools(tool)
+        self.figure.toolbar.update(active_tap=tool, active_drag=tool)
+        self._handles = handles.data_source
+        self._handles.on_change("data", self._edited)
+
+    def show(self, chart: Chart, dark: bool) -> None:
+        super().show(chart, dark)
+        self._top = np.array(chart.region)[1, 1]
+        self._shown = [(x, 0.0) for x in chart.handles or ()]
+        self._handles.data = {"x": [x for x, _ in self._shown], "y": [0.0] * len(self._shown)}
+        self._handles.selected.indices = []
+
+    def _edited(self, attr: str, old: Any, new: Any) -> None:
+        now = list(zip(new["x"], new["y"], strict=True))
+        if now != self._shown:
+            dragged = len(now) == len(self._shown)
+            self._on_edit([x for x, y in now if not dragged or y < _REMOVED_ABOVE * self._top])

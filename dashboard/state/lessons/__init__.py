@@ -1,0 +1,1 @@
+"""Lessons: their files, a visitor's place in them, and what they show."""

@@ -1,0 +1,1 @@
+"""The papers' experiments, and the theory that they are set beside."""
