@@ -40,7 +40,7 @@ _PAGE_SX = {
     "& .title": {"fontSize": "19px !important"},
     "& .logo": {"height": "30px !important"},
     "@media (max-width: 1000px)": {
-        "& .title, & .logo": {"display": "none"},
+        "& .title, & .logo": {"display": "none !important"},
         "& .MuiToolbar-root": {"overflow": "auto hidden", "paddingInline": "8px"},
     },
 }
@@ -49,6 +49,14 @@ _PAGE_SX = {
 _MEND_LAYOUT = """
 const stale = v => v.canvas_view && v.bbox.height && v.layout?.bbox.height != v.bbox.height
 setInterval(() => Bokeh.index.query_one(stale)?.compute_layout(), 700)
+"""
+
+# On a phone the side bar covers the page, so it starts closed, and closes when a lesson is chosen.
+_FOLD_SIDEBAR = """
+const page = [...Bokeh.documents[0].all_models].find(model => model.data?.sidebar_open != null)
+const fold = () => innerWidth < 900 && (page.data.sidebar_open = false)
+addEventListener("kernelscope-navigated", fold)
+fold()
 """
 
 
@@ -95,7 +103,7 @@ def create_app(upload: Upload | None = None) -> mui.Page:
     if document is None:
         raise RuntimeError("Serve the app, with `kernelscope` or `panel serve dashboard`.")
     _prepare_process()
-    document.js_on_event(DocumentReady, CustomJS(code=_MEND_LAYOUT))
+    document.js_on_event(DocumentReady, CustomJS(code=_MEND_LAYOUT + _FOLD_SIDEBAR))
     link = _visitors_link()
     shell = Shell(document, link, upload and _visitors_copy(upload, link))
     settings = shell.settings

@@ -37,6 +37,7 @@ _TABS_SX = {
         "border": 0,
         "borderRadius": "6px",
         "color": "#c9d8e6",
+        "@media (max-width: 1000px)": {"padding": "3px 7px", "fontSize": 13, "letterSpacing": 0},
     },
     "&&& .MuiToggleButton-root.Mui-selected:is(:hover, :not(:hover))": {
         "color": "#17324d !important",
@@ -91,7 +92,7 @@ class Shell:
             sx=_TABS_SX,
             sizing_mode=None,
             align="center",
-            margin=(0, 24),
+            margin=(0, 8),
             **named("page"),
         )
         self.header = [tabs, self._status.pane, self._pin, self._share]
@@ -111,7 +112,8 @@ class Shell:
         course = Course()
         self._watch(course)
         course.param.watch(lambda event: self.on_presenting(event.new), "presenting")
-        self._share.announce(course.problems)
+        if course.problems:
+            self._share.announce(course.problems)
         return course
 
     def open(self) -> None:
@@ -160,7 +162,8 @@ class Shell:
             )
         if self._waiting_link or (upload and "page" not in link.values):
             self.settings.page = "data"
-        self._share.announce(link.problems)
+        if link.problems:
+            self._share.announce(link.problems)
 
     def _reading(self) -> Reading:
         return self._waiting_link.reading() if self._waiting_link else Reading()

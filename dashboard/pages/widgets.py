@@ -64,8 +64,16 @@ def slider(widget: Any, parameter: Any = None, **options: Any) -> Any:
     return _build(widget, parameter, {"sx": _SLIDER_SX, "tooltips": False, **options})
 
 
+class Select(mui.Select):
+    def _process_property_change(self, props: Any) -> Any:
+        try:
+            return super()._process_property_change(props)
+        except ValueError:  # a busy browser can send back a value that is no longer offered
+            return {}
+
+
 def select(parameter: Any = None, **options: Any) -> Any:
-    return _build(mui.Select, parameter, {"sx": _SELECT_SX, **options})
+    return _build(Select, parameter, {"sx": _SELECT_SX, **options})
 
 
 def buttons(parameter: Any = None, widget: Any = mui.RadioButtonGroup, **options: Any) -> Any:
@@ -150,6 +158,15 @@ class Picker(Control):
             self._showing = False
 
 
+def titles_of(names: dict[Any, str]) -> dict[str, Any]:
+    """Each option under a distinct title that is safe to show."""
+    options: dict[str, Any] = {}
+    for position, (option, name) in enumerate(names.items()):
+        title = as_label(name)
+        options[f"{title} ({position})" if title in options else title] = option
+    return options
+
+
 class OptionalPicker(Picker):
     """A choice among values with a visitor's names, and maybe none of them under `blank`."""
 
@@ -164,10 +181,7 @@ class OptionalPicker(Picker):
         self._values: dict[str, Any] = {}
 
     def offer(self, names: dict[Any, str], value: Any) -> None:
-        self._values = {}
-        for position, (option, name) in enumerate((self._blank | names).items()):
-            title = as_label(name)
-            self._values[f"{title} ({position})" if title in self._values else title] = option
+        self._values = titles_of(self._blank | names)
         # The widget gets the titles alone, since it misses new titles on the same values.
         chosen = [title for title, option in self._values.items() if option == value]
         self.update(options=list(self._values), value=[*chosen, *self._values][0])

@@ -13,6 +13,7 @@ from bokeh.models import (
     ColorBar,
     CustomJS,
     LinearColorMapper,
+    NoOverlap,
 )
 from bokeh.palettes import Viridis256, interp_palette
 from bokeh.plotting import figure
@@ -29,7 +30,6 @@ DRAWS = "#8f6bd6"
 MODES = "#f0c419"
 NEGATIVE = "#d0163a"
 
-_FONT_PIXELS = 12
 _CATEGORIES = (
     *("#0f7fc2", "#009e73", "#cc79a7", "#56b4e9", "#e6b400", "#d55e00"),
     *("#7b5fd0", "#999933", "#a8326a", "#5fc9b0", "#8c6239", "#ee8f8f"),
@@ -43,6 +43,15 @@ ERROR_FADE = tuple(
     f"{DIVERGING[0 if i < 0 else -1]}{round(255 * (abs(i) / 64) ** 0.85):02x}"
     for i in range(-64, 65)
 )
+
+# The theme's gap beside an axis's title is more than a small plot can spare.
+_TYPE_SIZES = """
+const factor = cb_obj.tags[0] ?? 1
+const title = cb_obj.axis_label_standoff == null ? "title" : "axis_label"
+const sizes = {major_label_text_font_size: `${0.925 * factor}em`}
+sizes[`${title}_text_font_size`] = `${factor}em`
+cb_obj.setv(title == "title" ? sizes : {...sizes, axis_label_standoff: 1}, {sync: false})
+"""
 
 
 def ink(dark: bool) -> str:
@@ -63,6 +72,14 @@ def series_colours(count: int) -> list[str]:
     return [_CATEGORIES[i % len(_CATEGORIES)] for i in range(count)]
 
 
+def _overrule_theme(model: Any) -> None:
+    """The page's theme sets an axis's or colour bar's type in the browser, so this must too."""
+    callback = CustomJS(code=_TYPE_SIZES)
+    for name in "axis_label_standoff", "major_label_text_font_size", "tags":
+        if name in model.properties():
+            model.js_on_change(name, callback)
+
+
 def style_figure(plot: Any, ticks: int = 4) -> None:
     plot.update(
         sizing_mode="stretch_both",
@@ -70,16 +87,16 @@ def style_figure(plot: Any, ticks: int = 4) -> None:
         min_border_right=12,
         outline_line_color=None,
         styles={
-            "font-size": f"{_FONT_PIXELS}px",
+            "font-size": "12px",
             "min-height": "0",
             "--bokeh-highlight-color": "transparent",
         },
     )
     plot.toolbar.update(logo=None, autohide=True)
+    plot.xaxis.major_label_policy = NoOverlap(min_distance=4)
     for axis in plot.axis:
         axis.update(formatter=tick_format(), major_label_standoff=3, major_tick_out=2)
-        # The page's theme widens this gap in the browser, which a small plot cannot spare.
-        axis.js_on_change("axis_label_standoff", CustomJS(code="cb_obj.axis_label_standoff = 1"))
+        _overrule_theme(axis)
         axis.ticker.desired_num_ticks = ticks
 
 
@@ -99,6 +116,7 @@ def add_colour_bar(plot: Any, mapper: LinearColorMapper, title: str = "") -> Col
         formatter=tick_format(),
         label_standoff=3,
     )
+    _overrule_theme(bar)
     plot.add_layout(bar, "right")
     return bar
 
@@ -123,8 +141,8 @@ def magnify(plot: Any, factor: float) -> None:
     before = plot.tags[0] if plot.tags else 1.0
     if factor == before:
         return
-    plot.update(tags=[factor], styles={**plot.styles, "font-size": f"{_FONT_PIXELS * factor:g}px"})
-    plot.axis.major_label_standoff = round(3 * factor)  # any change makes Bokeh measure anew
+    for model in plot, *plot.axis, *plot.right:
+        model.tags = [factor]
     for glyph in (renderer.glyph for renderer in plot.renderers):
         for name in "line_width", "size":
             if isinstance(value := getattr(glyph, name, None), int | float):

@@ -4,12 +4,10 @@ from typing import Any
 
 import numpy as np
 from bokeh.models import (
-    AllLabels,
     BasicTicker,
     CustomJSTicker,
     CustomJSTickFormatter,
     DatetimeTicker,
-    NoOverlap,
 )
 
 from dashboard.axes import MS_PER_DAY, Axis
@@ -84,7 +82,6 @@ def label_axis(model: Any, title: str | Axis, ticks: int) -> None:
     ticker = (DatetimeTicker if axis.dated else BasicTicker)(desired_num_ticks=count)
     if arguments != _arguments(_PLAIN):
         ticker = CustomJSTicker(major_code=_PLACES, args={"plain": ticker, **arguments})
-    model.major_label_policy = NoOverlap(min_distance=8) if axis.dated else AllLabels()
     model.update(ticker=ticker, formatter=tick_format(axis=axis))
 
 

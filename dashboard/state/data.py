@@ -146,6 +146,8 @@ class Data:
             notes.append(
                 f"The likelihood and error plots use a random {len(self.scored):,} of the points."
             )
+        if weightless := np.count_nonzero(self.sample.weights == 0):
+            notes.append(f"Points of weight zero, which do not count: {weightless:,}.")
         if self.scale.units:
             notes.append("The axes are standardised, and so are the plots' densities.")
         if self.scale.log_axes:
@@ -160,7 +162,7 @@ class Data:
         if not self.axes[axis].log and steps[axis] > 0.003 * (high - low)[axis]:
             step = steps[axis] * self.units[axis]
             notes.append(
-                f"{self.axes[axis].name} is rounded to steps of {step:.2g}, so "
+                f"{self.axes[axis].name} is tied or rounded, in steps of about {step:.2g}, so "
                 "cross-validation flatters kernels narrower than that."
             )
         return notes
@@ -226,8 +228,8 @@ def _one_group(source: Source) -> Data:
     """On the axes of all the groups."""
     data = load_data(replace(source, only_group=None))
     rows = np.flatnonzero(data.dataset.labels == source.only_group)
-    if not len(rows):
-        raise DataError("That group has no complete row. Choose another.")
+    if np.count_nonzero(data.sample.weights[rows]) < 2:
+        raise DataError("That group has fewer than two rows that count. Choose another.")
     return _part(data, source, rows, len(rows))
 
 

@@ -62,6 +62,7 @@ _DATA = {
 _TABLE = {
     "columns": series(whole(), most=3),
     "principal": switch(),
+    "without": series(whole(), most=2000),
     "weights": whole(),
     "group": whole(),
     "only_group": whole(),
@@ -261,6 +262,7 @@ def _suits(state: Any, name: str, value: Any) -> bool:
         ),
         "points": lambda: state.dataset == catalogue.EDITABLE,
         "columns": lambda: upload and upload.filled_up(value) == value,
+        "without": lambda: upload and set(value) <= set(upload.usable),
         "weights": lambda: upload and value in upload.usable,
         "group": lambda: upload and value in upload.groupings,
         "only_group": lambda: (
@@ -274,5 +276,6 @@ def _suits(state: Any, name: str, value: Any) -> bool:
 
 def copy_settings(source: Settings, target: Settings) -> None:
     """All but the page and the theme. `source` must be of built-in data."""
+    target.dataset = catalogue.OPENING_DATASET[target.dimension]
     for name in _DATA | _AXES | _METHOD | _LOOK | _PLACES:
         setattr(target, name, getattr(source, name))

@@ -15,7 +15,7 @@ from kde_engine.estimators import auto
 from kde_engine.estimators.likelihood import MAX_STEPS
 
 _OPEN_BOUNDS = (("", ""),) * 3
-_WHICH_POINTS = "dataset", "dimension", "upload", "columns", "principal"
+_WHICH_POINTS = "dataset", "dimension", "columns", "principal", "without"
 _OWN_SHAPE = {"stretches": Method.stretches, "correlations": Method.correlations}
 
 # The estimator that stands for each of `AutoKDE`'s families.
@@ -43,6 +43,7 @@ class Settings(param.Parameterized):
     upload = param.ClassSelector(class_=Upload)
     columns = param.ClassSelector(default=(), class_=tuple, doc="Up to three, by position.")
     principal = param.Boolean(False)
+    without = param.ClassSelector(default=(), class_=tuple, doc="Left out of the components.")
     weights = param.Integer(None, bounds=(0, None))
     group = param.Integer(None, bounds=(0, None))
     only_group = param.Integer(None, bounds=(0, MOST_GROUPS - 1))
@@ -119,7 +120,7 @@ class Settings(param.Parameterized):
         if self.dataset != catalogue.OWN or self.upload is None:
             return None
         columns = self.columns[: self.dimension]
-        return Choice(self.upload, columns, self.weights, self.group, self.principal)
+        return Choice(self.upload, columns, self.weights, self.group, self.principal, self.without)
 
     @property
     def axis_names(self) -> list[str]:
@@ -155,6 +156,7 @@ class Settings(param.Parameterized):
             upload.names,
             upload.usable,
         )
+        self._displaced = False
         with param.parameterized.batch_call_watchers(self):
             self.upload = upload
             if not same:
@@ -163,12 +165,16 @@ class Settings(param.Parameterized):
                     columns=upload.filled_up(()),
                     dimension=max(count, 1) if count <= 3 else 2,
                     principal=False,
+                    without=(),
                     weights=None,
                     group=None,
                 )
             self.dimension = min(self.dimension, len(self.columns))
             self.param.dataset.objects = self.offered_datasets()
             self.dataset = catalogue.OWN
+        if not same:
+            self._start_afresh()
+        self.param.update(probe=None, slice_position=None, ranking=())
         if old:
             old.memo.clear()
 
@@ -263,7 +269,11 @@ class Settings(param.Parameterized):
     def _offer_datasets(self) -> None:
         with param.parameterized.batch_call_watchers(self):
             self.param.dataset.objects = offered = self.offered_datasets()
-            if self.dataset not in offered.values():
+            own = self.dataset == catalogue.OWN or self._displaced
+            self._displaced = own and catalogue.OWN not in offered.values()
+            if own and not self._displaced:
+                self.dataset = catalogue.OWN
+            elif self.dataset not in offered.values():
                 self.dataset = catalogue.OPENING_DATASET[self.dimension]
             if self.rule not in catalogue.rules_in(self.dimension):
                 self.rule = "plugin"
@@ -271,6 +281,8 @@ class Settings(param.Parameterized):
     @param.depends(*_WHICH_POINTS, watch=True)
     def _start_afresh(self) -> None:
         self.param.update(
+            mixture="",
+            full_run=False,
             size=None,
             points=(),
             log_axes=frozenset(),
@@ -316,6 +328,7 @@ class Settings(param.Parameterized):
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
+        self._displaced = False  # whether the table is out of use only for want of columns
         self.param.watch(self._follow_estimator, "estimator")
 
     def _follow_estimator(self, event: Any) -> None:

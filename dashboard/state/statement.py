@@ -21,6 +21,7 @@ _ESTIMATORS = {
     "likelihood": "a leave-one-out maximum-likelihood estimator (van der Walt and Barnard)",
     "hybrid": "the hybrid leave-one-out likelihood estimator proposed by van der Walt and Barnard",
 }
+_MOST_NAMED = 10
 _LEARNT = {
     "global": "One bandwidth per axis was",
     "spherical": "One bandwidth was",
@@ -41,6 +42,8 @@ def _opening(analysis: Analysis) -> str:
         first = ("component", "two components", "three components")[len(choice.columns) - 1]
         first = first.replace("component", "principal component")
         subject = f"the first {first} of {len(choice.inputs):,} standardised variables"
+        if len(choice.inputs) <= _MOST_NAMED:
+            subject += f" ({_listed([choice.upload.names[p] for p in choice.inputs])})"
     if data.sample.n < data.full_size:
         points = f"a random {data.sample.n:,} of {points}"
     if data.key.only_group is not None:

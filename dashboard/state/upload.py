@@ -59,7 +59,8 @@ class Upload:
 
     def checked(self) -> "Upload":
         if not self.usable:
-            raise DataError("No column holds numbers or dates. Check how the file is read.")
+            advice = "Choose another sheet" if self.table.sheets[1:] else "Check how it is read"
+            raise DataError(f"No column holds numbers or dates. {advice}.")
         return self
 
     @cached_property
@@ -134,13 +135,14 @@ class Choice:
     weights: int | None = None
     group: int | None = None
     principal: bool = False
+    without: tuple[int, ...] = ()  # columns that the principal components leave out
 
     @property
     def inputs(self) -> list[int]:
         """The columns that make up the points."""
         if not self.principal:
             return list(self.columns)
-        others = self.weights, self.group
+        others = self.weights, self.group, *self.without
         return [
             p for p in self.upload.measurements if p not in others and not self.upload.is_dated(p)
         ]
@@ -184,6 +186,9 @@ class Choice:
         else:
             every, groups = self.upload.groups(self.group)  # type: ignore[assignment]
             labels = every[chosen.rows]
-        doubts = [f"{name!r} can be read in two ways: choose on Your data." for name in self.doubts]
+        doubts = [
+            f"{name!r} can be read in two ways. Choose one in the side bar of Your data."
+            for name in self.doubts
+        ]
         notes = (*doubts[:3], *chosen.notes)
         return Dataset(chosen.points, labels, chosen.weights, None, groups, chosen.names, notes)

@@ -75,11 +75,11 @@ class Visitor:
         self.complaints.append(f"Outside request: {route.request.url}")
         route.abort()
 
-    def settle(self):
-        """Wait until the status has said "Up to date" for a while."""
+    def settle(self, calm_for=8):
+        """Wait until the status has said "Up to date" for so many tenths of a second."""
         calm = 0
         deadline = time.monotonic() + TIMEOUT
-        while calm < 8:
+        while calm < calm_for:
             assert time.monotonic() < deadline, f"Still busy: {self.text('.status')}"
             self.page.wait_for_timeout(100)
             calm = calm + 1 if self.text(".status") == "Up to date" else 0
@@ -183,7 +183,7 @@ _WORDS = """element => {
     if (node.nodeType == Node.TEXT_NODE) return node.textContent
     if (["STYLE", "LINK"].includes(node.nodeName)) return ""
     const inner = [...(node.shadowRoot ?? node).childNodes].map(words).join("")
-    return ["DIV", "P", "H2", "SPAN"].includes(node.nodeName) ? ` ${inner} ` : inner
+    return /^(DIV|P|H2|SPAN|TD|TH|LI)$/.test(node.nodeName) ? ` ${inner} ` : inner
   }
   return words(element)
 }"""

@@ -295,3 +295,20 @@ def test_a_server_started_on_a_file_opens_it_unless_the_link_is_to_other_data(qu
     shell = Shell(Document(), Link.parse(query), upload_of({"a": X, "b": Y}))
     shell.close()
     assert (shell.settings.page, shell.settings.axis_names) == (page, names)
+
+
+def test_choices_outlast_another_reading_and_a_visit_to_another_dimension():
+    content, bounds = b"a,b\n1,7\n5,8\n3,2\n", (("0", ""), ("", ""), ("", ""))
+    settings = settings_for(Upload.read("t", content, Reading()), bounds=bounds)
+    settings.take(Upload.read("t", content, Reading(header=True)))
+    assert settings.bounds == bounds
+    settings.dimension = 3
+    assert settings.dataset == "S4"
+    settings.dimension = 2
+    assert settings.axis_names == ["a", "b"]
+
+
+def test_a_column_can_be_left_out_of_the_components():
+    upload = Upload.of_path(ASSETS / "penguins-european.csv")
+    found = scene_of(settings_for(upload, principal=True, without=(7,))).data
+    assert any("88% of the variance of 4" in note for note in found.notes)  # 68.8% and 19.3%

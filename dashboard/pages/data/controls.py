@@ -5,8 +5,19 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+import panel_material_ui as mui
 
-from dashboard.pages.widgets import Control, OptionalPicker, button, checkbox, column, named, row
+from dashboard.pages.widgets import (
+    Control,
+    OptionalPicker,
+    Picker,
+    button,
+    checkbox,
+    column,
+    named,
+    row,
+    titles_of,
+)
 from dashboard.state.links import ENCODINGS
 from dashboard.state.settings import Settings
 from dashboard.state.upload import Reading, Upload
@@ -41,6 +52,15 @@ class TableControls(pn.viewable.Viewer):
             "Of all the columns of numbers, standardised.",
             **named("principal"),
         )
+        self._without = Picker(
+            mui.MultiChoice(label="Leave out", sizing_mode="stretch_width", margin=0),
+            lambda titles: settings.param.update(
+                without=tuple(sorted(self._places[t] for t in titles if t in self._places))
+            ),
+            margin=(3, 0, 9, 0),
+            **named("without"),
+        )
+        self._places: dict[str, int] = {}
         self._weights = OptionalPicker("Weights", "None", settings.setter("weights"), "weights")
         self._group = OptionalPicker("Group by", "None", settings.setter("group"), "group")
         explore = button(
@@ -53,7 +73,7 @@ class TableControls(pn.viewable.Viewer):
             **named("explore"),
         )
         self._choosing = column(
-            *self._axes, self._principal, _pair(self._weights, self._group), explore
+            *self._axes, self._principal, self._without, _pair(self._weights, self._group), explore
         )
         self._reading = r = {
             name: OptionalPicker(label, "Detect", partial(on_reading, name), name)
@@ -88,5 +108,10 @@ class TableControls(pn.viewable.Viewer):
             if picker.layout.visible:
                 picker.offer(usable, s.columns[axis])
         self._principal.layout.visible = len(upload.measurements) > 1 or s.principal
+        self._without.layout.visible = s.principal
+        if s.principal:
+            self._places = titles_of({p: upload.names[p] for p in upload.measurements})
+            chosen = [title for title, place in self._places.items() if place in s.without]
+            self._without.update(options=list(self._places), value=chosen)
         self._weights.offer({p: n for p, n in usable.items() if not upload.is_dated(p)}, s.weights)
         self._group.offer({place: upload.names[place] for place in upload.groupings}, s.group)

@@ -8,6 +8,7 @@ from dashboard.pages.explore.scatter_view import ScatterView
 from dashboard.pages.screen import Screen
 from dashboard.plots.box import BoxPlot
 from dashboard.plots.projection import Projection
+from dashboard.state.catalogue import ESTIMATORS
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
 from kde_engine.arrays import Floats, Ints
@@ -42,7 +43,10 @@ class BoxView(ScatterView):
         )
         self.update_marks(scene)
         self.update_points(scene, self._plot.viewport)
-        self.update_heading("Drag to rotate", self.key(scene))
+        title = ESTIMATORS[scene.analysis.method.estimator].title
+        self.update_heading(
+            f"{title} kernels", [*self.key(scene), '<span class="tip">Drag to rotate</span>']
+        )
         self.update_features(scene)
 
     def to_screen(self, scene: Scene, places: Floats) -> Floats:

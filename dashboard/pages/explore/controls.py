@@ -45,7 +45,7 @@ class Controls(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self.layout
 
-    def show_facts(self, facts: Facts) -> None:
+    def show_facts(self, facts: Facts | None) -> None:
         self._facts = facts
         self.refresh()
 

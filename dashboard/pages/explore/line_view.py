@@ -51,9 +51,9 @@ def _picture(scene: Scene, view: Viewport) -> _Picture:
     in_view = bars[(edges[1:] > view.x[0]) & (edges[:-1] < view.x[1])]
     heights = [grid.values, in_view, NOTHING if truth is None else truth]
     top = max(float(h.max(initial=0)) for h in heights) or 1.0
-    peaks = kernel_curves(scene.analysis.kernels, np.arange(0, sample.n, max(1, sample.n // 100)))[
-        ..., 1
-    ].max(1)
+    counted = np.flatnonzero(sample.weights)
+    some = counted[:: max(1, len(counted) // 100)]
+    peaks = kernel_curves(scene.analysis.kernels, some)[..., 1].max(axis=1)
     wanted = 0.15 * top / np.median(peaks)
     steps = [s * 10**power for power in range(8) for s in (1, 2, 5)]
     magnification = max((s for s in steps if s <= wanted), default=1) if wanted > 5 else 1
@@ -178,8 +178,10 @@ class LineView(View):
         )
 
     def _clicked(self, spot: Floats) -> None:
-        if self._scene is None or not np.isfinite(spot.astype(float)).all():
+        if self._scene is None or self.card.faded or not np.isfinite(spot.astype(float)).all():
             return
+        if not self.frame.viewport.x[0] <= spot[0] <= self.frame.viewport.x[1]:
+            return  # made on the plot of other data
         points = self._scene.data.sample.points[:, 0]
         row = int(np.argmin(np.abs(points - spot[0])))
         near = abs(points[row] - spot[0]) <= PICK_PIXELS * self.frame.viewport.pixel[0]

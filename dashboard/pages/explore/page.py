@@ -105,6 +105,15 @@ class Explore:
     def _complain(self, sentence: str) -> None:
         self._stop_tuning()
         self._notice.complain(sentence)
+        if (
+            self._analysis
+            and self._analysis.recipe.source.dataset != self.settings.source().dataset
+        ):
+            # What is on screen is of other data altogether.
+            self._analysis = None
+            self.controls.show_facts(None)
+            for view in self._views.values():
+                view.card.fade(True)
 
     def _start_tuning(self) -> None:
         if self._tuning:

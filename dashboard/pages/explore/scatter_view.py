@@ -222,7 +222,9 @@ class ScatterView(View):
 
     def _clicked(self, spot: Floats) -> None:
         scene = self._scene
-        if scene is None or not np.isfinite(spot.astype(float)).all():
+        spot, (low, high) = spot.astype(float), self.frame.viewport.extent.T
+        # A click can have been made on the plot of other data.
+        if scene is None or self.card.faded or not ((spot >= low) & (spot <= high)).all():
             return
         points, place = scene.data.sample.points, self.place_at(scene, spot)
         offsets = (self.to_screen(scene, points) - spot) / self.frame.viewport.pixel

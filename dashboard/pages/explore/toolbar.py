@@ -95,8 +95,7 @@ class Toolbar(pn.viewable.Viewer):
         ]
         self._layers.offer(layers)
         self._layers.layout.width = _LAYERS_WIDTH + 60 * (len(layers) > 5)
-        first = "Component" if usual_size(s.dataset) else "Group"
-        colourings = {first: "component"} | _titled(s.colourings[1:])
+        colourings = {"Group": "component"} | _titled(s.colourings[1:])
         self._colouring.update(options=colourings, value=look.colour_by)
         outlined = "kernels" if s.dimension == 1 else "ellipses"
         self._count.label = outlined.title()

@@ -48,7 +48,9 @@ function exportDialog(model) {
   )
   const choice = el("select", {ariaLabel: "Plot"}), tabs = line()
   const savePlot = async (extension, make, type) => {
-    const plot = plots[choice.selectedIndex]
+    // Found anew, since a redraw replaces the heading.
+    const plot = visiblePlots().find(({view}) => view == plots[choice.selectedIndex].view)
+    if (!plot) return tell("That plot is no longer on screen.", "problem")
     const name = plot.title.toLowerCase().replace(/[^a-z0-9]+/g, "-").replace(/^-|-$/g, "")
     save([await make(plot)], `${name || "plot"}.${extension}`, type)
   }
@@ -131,9 +133,9 @@ export function render({model}) {
   const announcement = el("div", {className: "announcement", popover: "manual", role: "alert"}, words)
   announcement.append(button("Dismiss", () => announcement.hidePopover()))
   model.on("msg:custom", message => {
-    if (!plain(message).announcement) return
+    if (plain(message).announcement == null) return
     words.textContent = plain(message).announcement
-    announcement.showPopover()
+    announcement.togglePopover(words.textContent != "")
   })
 
   const [dialog, open] = exportDialog(model)

@@ -36,9 +36,8 @@ class ShareBar(JSComponent):
         )
 
     def announce(self, sentences: list[str]) -> None:
-        """Show something that a visitor must not miss, until it is dismissed."""
-        if sentences:
-            self._send(announcement=" ".join(dict.fromkeys(sentences)))
+        """Show something that a visitor must not miss, until it is dismissed or replaced."""
+        self._send(announcement=" ".join(dict.fromkeys(sentences)))
 
     def _send(self, **message: Any) -> None:
         self._screen.post((self, next(self._numbers)), partial(self._send_msg, message))

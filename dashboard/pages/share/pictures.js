@@ -43,7 +43,7 @@ function toSvg({view, heading}) {
   let x = MARGIN, y = LINE_HEIGHT
   for (const node of heading.parentNode.childNodes) {
     const text = node.textContent.trim(), mark = node.querySelector?.("i")
-    if (!text) continue
+    if (!text || node.className == "tip") continue
     const [weight, size] = node == heading ? ["bold", 13] : ["normal", 11.5]
     ruler.font = `${weight} ${size}px ${FONT}`
     const indent = mark ? 18 : 0, room = indent + 1.08 * ruler.measureText(text).width + 10

@@ -8,8 +8,9 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 
+from dashboard.state.lessons.moment import KNOBS
 from dashboard.state.link_values import real, require
-from dashboard.state.links import POINTS
+from dashboard.state.links import POINTS, SETTINGS_FIELDS
 
 
 def read_fields(query: str) -> dict[str, str]:
@@ -115,7 +116,9 @@ def make_control(entry: dict[str, Any]) -> Control:
     if "options" in entry:
         if not entry["options"]:
             raise ValueError("a control has no options")
-        return Buttons(**{"name": _slug(entry.get("label", ""))} | entry)
+        name = _slug(entry.get("label", ""))
+        taken = name in {"v", "lesson", "theme", *SETTINGS_FIELDS, *KNOBS}
+        return Buttons(**{"name": name + "-choice" * taken} | entry)
     if "low" in entry:
         slider = Slider(**entry)
         if not (slider.low < slider.high and (slider.step or slider.low) > 0):

@@ -80,7 +80,7 @@ def column_names(header: Row, count: int, notes: list[str]) -> list[str]:
             name = f"{base} ({copy})"
         names[name] = None
         if given and name != given:
-            notes.append(f"A second column named {given!r} is now {name!r}.")
+            notes.append(f"Another column named {given!r} is now {name!r}.")
     return list(names)
 
 

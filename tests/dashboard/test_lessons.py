@@ -1,0 +1,160 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dashboard.drawing import Chart
+from dashboard.state.analysis import Analysis
+from dashboard.state.lessons.controls import Buttons, Slider
+from dashboard.state.lessons.course import Course
+from dashboard.state.lessons.exhibits import EXHIBITS
+from dashboard.state.lessons.facts import FACTS
+from dashboard.state.lessons.files import FOLDER_VARIABLE, load_lessons
+from dashboard.state.lessons.moment import Moment
+from dashboard.state.links import Link, copy_settings
+from dashboard.state.settings import Settings
+from kde_engine import diagnostics
+
+LESSONS = load_lessons()[0]
+GUIDE = (Path(__file__).parents[2] / "docs" / "writing-lessons.md").read_text(encoding="utf-8")
+EXAMPLE = re.search(r"```markdown\n(.*?)```", GUIDE, re.DOTALL)[1]
+
+
+def moment(number, **values):
+    return Moment(LESSONS[number].fields({name: str(value) for name, value in values.items()}))
+
+
+def fact(name, number, **values):
+    return float(
+        FACTS[name](moment(number, **values)).replace("−", "-").replace(",", "").rstrip("%")
+    )
+
+
+def extremes(lesson):
+    """Each option, with each slider that then applies at either end."""
+    choices = [c for c in lesson.controls if isinstance(c, Buttons)]
+    options = [{c.name: value} for c in choices for value, _ in c.description()["options"][1:]]
+    for chosen in [{}, *options]:
+        yield chosen
+        for slider in lesson.controls:
+            own = isinstance(slider, Slider) and slider.applies(lesson.fields(chosen))
+            if own and (not chosen or not slider.applies(lesson.fields({}))):
+                yield from (
+                    chosen | {slider.name: slider.checked(str(slider.values[end]))}
+                    for end in (0, -1)
+                )
+
+
+@pytest.mark.parametrize("number", range(1, 16))
+def test_every_control_gives_plots_facts_and_the_same_in_explore(number):
+    lesson, explore = LESSONS[number], Settings(dimension=3, kernel="box", n_neighbors=9)
+    assert 'class="math block"' in lesson.text
+    for values in extremes(lesson):
+        now = Moment(lesson.fields(values))
+        for exhibit in (EXHIBITS[name](now) for name in now.plots if name in EXHIBITS):
+            if isinstance(exhibit, Chart):
+                assert np.isfinite(
+                    np.vstack([exhibit.region, *(p for m in exhibit.marks for p in m.paths)])
+                ).all()
+        assert not any(re.search("nan|∞", FACTS[name](now)) for name in lesson.facts)
+        copy_settings(now.settings, explore)
+        assert explore.recipe() == now.settings.recipe()
+        if now.word("h"):
+            assert Analysis(explore.recipe()).estimator.bandwidth_.std[0] == pytest.approx(
+                now.bandwidth
+            )
+
+
+def test_the_answers_hold():
+    assert len({fact("peaks", 1, data="galaxies", bins=12, origin=o / 20) for o in range(20)}) > 1
+    more = moment(2, points=LESSONS[2].start["points"] + ",33").analysis.density
+    assert more.pdf([6]) == pytest.approx(0.03059225 * 12 / 13)
+    assert fact("best_bandwidth", 5, size=3200) < fact("best_bandwidth", 5)
+    assert fact("error", 6) > 2 * fact("error", 6, **{"rule-choice": "lscv"})
+    assert fact("estimate_at_zero", 7, bandwidth_factor=0.125) < 0.6
+    assert fact("mass_below_zero", 7, repair="mirror-at-0") == 0
+    assert fact("estimate_at_zero", 7, repair="mirror-at-0", data="uniform") == pytest.approx(
+        1, abs=0.1
+    )
+    cholera = moment(8, data="cholera")
+    pumps, names = cholera.data.landmarks
+    peak = diagnostics.modes(cholera.analysis.density)[0]
+    assert names[np.linalg.norm(pumps - peak, axis=1).argmin()] == "Broad Street pump"
+    assert fact("error", 9, sensitivity=0) == fact("fixed_error", 9) > fact("error", 9)
+    assert fact("anisotropy", 10) == pytest.approx(fact("axis_ratio", 10) ** 2, rel=0.01)
+    noise = [fact("background_anisotropy", 10, n_neighbors=k) for k in (4, 16, 256)]
+    assert noise[0] > noise[1] < noise[2]
+    assert fact("error", 11, example="log-normal-crude") < fact(
+        "error", 11, example="log-normal-fitted"
+    )
+    assert fact("lowest", 12) < fact("lowest", 12, order=2) == 0
+    errors = [fact("error", 13, learn="a-width-per-point", steps=steps) for steps in (0, 5, 10)]
+    assert errors[0] > errors[1] < errors[2]
+
+
+def opened(query):
+    course, link = Course(), Link.parse(query)
+    course.open(link)
+    return course, link.problems
+
+
+def test_a_stored_link_opens_with_the_lecturer_s_settings():
+    stored = "v=1&page=lessons&lesson=6&data=normal&rule-choice=lscv"
+    stored += "&bandwidth_factor=0.5&below=real-bumps"
+    course, problems = opened(stored)
+    now = Moment(course.fields())
+    assert (problems, now.plots) == ([], ["line", "sizer"])
+    assert (now.settings.dataset, now.settings.rule, now.settings.bandwidth_factor) == (
+        "marron-wand-1",
+        "lscv",
+        0.5,
+    )
+    assert course.link(dark=False) == stored
+
+
+@pytest.mark.parametrize("number", LESSONS)
+def test_every_lesson_s_link_gives_it_back(number):
+    course = Course()
+    course.number = number
+    course.touched = {number: list(extremes(course.lesson))[-1]}
+    other, problems = opened(course.link(dark=False))
+    assert (other.fields(), problems) == (course.fields(), [])
+
+
+@pytest.mark.parametrize("bad", ["h=900", "size=1.5", "data=own", "dataset=S4"])
+def test_a_bad_value_in_a_lesson_s_link_is_named(bad):
+    course, (problem,) = opened(f"page=lessons&lesson=5&h=0.5&size=50&data=claw&{bad}")
+    assert bad.partition("=")[0] in problem
+    assert len(course.values) >= 2
+
+
+def test_a_teacher_adds_the_docs_example(tmp_path, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    (tmp_path / "16-galaxies.md").write_text(EXAMPLE + "<script>", "utf-8-sig", newline="\r\n")
+    course, problems = opened("page=lessons&lesson=16")
+    assert problems == course.problems == []
+    assert "<script>" not in course.lesson.answer
+    assert FACTS["bandwidth"](Moment(course.fields())) == "1,002"  # R's bw.nrd0
+    assert all(f"`{name}`" in GUIDE for name in (*EXHIBITS, *FACTS))
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "cause"),
+    [
+        ('"line"', '"lime"', "no plot 'lime'"),
+        ("{{modes}}", "{{moods}}", "no fact 'moods'"),
+        ("rule=silverman", "rule=best", "rule"),
+        ('name = "bandwidth_factor"', 'name = "width"', "no field 'width'"),
+        ("low = 0.125", "low = 0", "positive"),
+        ("## Answer", "", "## Answer"),
+        ('title = "', "title = ", "line 1"),
+    ],
+)
+def test_a_faulty_lesson_is_named_and_the_others_stay(right, wrong, cause, tmp_path, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    (tmp_path / "16-mine.md").write_text(EXAMPLE.replace(right, wrong), "utf-8")
+    lessons, (problem,) = load_lessons()
+    assert len(lessons) == 15
+    assert "16-mine.md" in problem
+    assert cause in problem
