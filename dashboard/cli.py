@@ -7,9 +7,15 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from dashboard.terminal import printable
+from dashboard.terminal import exit_status, printable
 
 _ESTIMATORS = "fixed", "breiman", "mbe", "sambe", "filtered", "likelihood", "hybrid", "auto"
+_STUDY_TABLES = {
+    "shape-adaptive": ("errors", "anisotropy"),
+    "entropy": ("entropies", "methods"),
+    "filtered": ("errors", "samples"),
+    "higher-order": ("bivariate", "slopes", "rates"),
+}
 
 
 def _port(text: str) -> int:
@@ -24,11 +30,23 @@ def _folder(text: str) -> str:
     return text
 
 
+def _jobs(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) <= 1024:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of processes")
+    return int(text)
+
+
+def _add_distribution(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--jobs", type=_jobs, metavar="N", help="spread independent runs over N local processes")
+    add("--scheduler", metavar="ADDRESS", help="send them to an existing Dask cluster")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="kernelscope",
         description="Explore kernel density estimation in a browser.",
-        epilog="Without a browser: kernelscope estimate --help",
+        epilog="Without a browser: kernelscope estimate --help, kernelscope study --help",
     )
     parser.add_argument(
         "file", nargs="?", metavar="FILE", help="a table to open; every visitor sees it"
@@ -48,6 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--lessons", type=_folder, metavar="FOLDER", help="more lessons, as Markdown files"
     )
+    _add_distribution(parser)
     parser.add_argument(
         "--show",
         action=argparse.BooleanOptionalAction,
@@ -89,6 +108,27 @@ def _estimate_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _study_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="kernelscope study", description="Rerun a paper's experiment, and print CSV."
+    )
+    studies, own = parser.add_subparsers(dest="name", required=True), {}
+    for name, tables in _STUDY_TABLES.items():
+        own[name] = study = studies.add_parser(name)
+        study.add_argument("--quick", action="store_true", help="on reduced data")
+        study.add_argument("--table", choices=tables, help=f"to print (default: {tables[0]})")
+        study.add_argument("-o", "--output", metavar="FOLDER", help="also write every table there")
+        _add_distribution(study)
+    add = own["shape-adaptive"].add_argument
+    add("--mode", choices=("published", "corrected", "both"), default="both", help="default: both")
+    add("--sets", nargs="+", metavar="NAME", help="default: all eleven")
+    add = own["entropy"].add_argument
+    add("--data", default="landsat", metavar="FILE", help="a table, landsat (default) or letter")
+    add("--class-column", default="class", metavar="NAME", help="default: class")
+    add("--split-column", metavar="NAME", help="of train and test (default: split, or at random)")
+    return parser
+
+
 def main(argv: Sequence[str] | None = None) -> None:
     # The heavy imports come after parsing, so that --help answers at once.
     words = sys.argv[1:] if argv is None else list(argv)
@@ -96,17 +136,28 @@ def main(argv: Sequence[str] | None = None) -> None:
         options = _estimate_parser().parse_args(words[1:])
         from dashboard.estimate import estimate
 
-        sys.exit(estimate(options))
+        sys.exit(exit_status(lambda: estimate(options), options.output))
+    if words[:1] == ["study"]:
+        options = _study_parser().parse_args(words[1:])
+        from dashboard.study import study
+
+        sys.exit(exit_status(lambda: study(options), options.output))
     parser = _parser()
     options = parser.parse_args(words)
     import panel as pn
 
     from dashboard.app import create_app
+    from dashboard.state.cluster import JOBS_VARIABLE, SCHEDULER_VARIABLE
     from dashboard.state.lessons.files import FOLDER_VARIABLE
     from dashboard.state.upload import Upload
 
-    if options.lessons:
-        os.environ[FOLDER_VARIABLE] = options.lessons
+    given = {
+        FOLDER_VARIABLE: options.lessons,
+        JOBS_VARIABLE: options.jobs,
+        SCHEDULER_VARIABLE: options.scheduler,
+    }
+    os.environ.update({name: str(value) for name, value in given.items() if value})
+
     try:
         upload = None if options.file is None else Upload.of_path(options.file).checked()
     except ValueError as error:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dashboard.axes import Axis
-from kde_engine.arrays import Floats
+from kde_engine.arrays import Floats, Ints
 
 Kind = Literal["area", "thin", "line", "dash", "bold", "speck", "dot", "ring", "spot"]
 Colour = Literal["estimate", "ink", "highlight", "extra", "neutral", "probe", "negative"] | int
@@ -25,17 +25,26 @@ class Mark(NamedTuple):
     label: str = ""
 
 
+class Cloud(NamedTuple):
+    """Points (n, 2), too many to draw singly. Each has the place of its entry in the key."""
+
+    points: Floats
+    entries: Ints
+    key: Sequence[tuple[Colour, str]]
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """On a log axis, the coordinates are logarithms. Without axes, none are drawn."""
+    """On a log axis, the coordinates are logarithms. An axis of None is not drawn."""
 
     title: str
-    axes: tuple[str | Axis, str | Axis] | None
+    axes: tuple[str | Axis | None, str | Axis | None]
     region: Floats | Sequence[Any]  # a (low, high) per axis
     marks: Sequence[Mark] = ()
     note: str = ""
     same_scale: bool = False
     image: Floats | None = None  # ink from 0 to 1 over the region, top row first
+    cloud: Cloud | None = None
     labels: Sequence[tuple[float, float, str]] = ()
     handles: Sequence[float] | None = None  # places on the x axis that can be dragged
 
@@ -48,6 +57,7 @@ class Sheet:
     rows: Sequence[Sequence[str]]
     note: str = ""
     marked: int | None = None  # a row to stand out
+    ranks: Sequence[Sequence[float | None]] = ()  # by cell, from 0 for the best to 1 for the worst
 
 
 def path(x: ArrayLike, y: ArrayLike) -> list[Floats]:

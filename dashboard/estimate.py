@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ import numpy as np
 import kde_engine
 from dashboard.state.exports import Exporter, csv_pieces
 from dashboard.state.selection import Selection, axis_units, select, usable_columns
-from dashboard.terminal import tell
+from dashboard.terminal import reporter
 from kde_engine import DataError, Table, read_table
 from kde_engine.arrays import Floats
 from kde_engine.compute.threads import observed
@@ -35,19 +34,6 @@ _CHOICES = {
     "day_first": "--day-first or --no-day-first",
     "separator": "--separator comma or --separator none",
 }
-_SECONDS_BETWEEN_REPORTS = 2.0
-
-
-def _reporter(activity: str) -> Callable[[float], None]:
-    last = time.monotonic()
-
-    def report(fraction: float) -> None:
-        nonlocal last
-        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
-            tell(f"{activity}: {fraction:.0%}")
-            last = time.monotonic()
-
-    return report
 
 
 def _read(options: argparse.Namespace) -> Table:
@@ -89,8 +75,11 @@ def _estimator(options: argparse.Namespace, bandwidth: Any) -> BaseKDE:
     )
 
 
-def _run(options: argparse.Namespace) -> list[str]:
+def estimate(options: argparse.Namespace) -> list[str]:
     """Write the CSV, and return the notes."""
+    output, file = options.output and Path(options.output), Path(options.file)
+    if output and output.exists() and file.exists() and output.samefile(file):
+        raise DataError("The output would overwrite the input. Name another file.")
     table = _read(options)
     selection, bandwidth = _choose(table, options), _bandwidth(options.bandwidth)
     numeric = isinstance(bandwidth, np.ndarray)
@@ -102,10 +91,10 @@ def _run(options: argparse.Namespace) -> list[str]:
     scale = Scale(
         units=axis_units(selection.points, selection.weights, not numeric and options.standardise)
     )
-    with collect_warnings() as fallbacks, observed(_reporter("Fitting")):
+    with collect_warnings() as fallbacks, observed(reporter("Fitting")):
         estimator.fit(scale.forward(selection.points), sample_weight=selection.weights)
     exporter = Exporter(estimator.density_, scale, selection.names, selection.dated)
-    with observed(_reporter("Evaluating")):
+    with observed(reporter("Evaluating")):
         if options.grid is None:
             columns = exporter.at_points()
         else:
@@ -125,24 +114,3 @@ def _run(options: argparse.Namespace) -> list[str]:
     if ranking := getattr(estimator, "ranking_", None):
         notes.append(f"Best first: {', '.join(candidate.name for candidate in ranking)}.")
     return [note for note in notes if note]
-
-
-def estimate(options: argparse.Namespace) -> int:
-    """The exit status."""
-    try:
-        output, file = options.output and Path(options.output), Path(options.file)
-        if output and output.exists() and file.exists() and output.samefile(file):
-            raise DataError("The output would overwrite the input. Name another file.")
-        notes = _run(options)
-    except BrokenPipeError:  # as with `| head`
-        sys.stdout = None
-        return 0
-    except OSError as error:
-        tell(f"kernelscope: cannot write {options.output or 'the output'}: {error.strerror}.")
-        return 1
-    except ValueError as error:
-        tell(f"kernelscope: {error}")
-        return 1
-    for note in notes:
-        tell(note)
-    return 0

@@ -1,6 +1,10 @@
 """Sentences for a terminal."""
 
 import sys
+import time
+from collections.abc import Callable
+
+_SECONDS_BETWEEN_REPORTS = 2.0
 
 
 def printable(sentence: str) -> str:
@@ -10,3 +14,36 @@ def printable(sentence: str) -> str:
 
 def tell(sentence: str) -> None:
     print(printable(sentence), file=sys.stderr)
+
+
+def reporter(activity: str) -> Callable[[float], None]:
+    last = time.monotonic()
+
+    def report(fraction: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
+            tell(f"{activity}: {fraction:.0%}")
+            last = time.monotonic()
+
+    return report
+
+
+def exit_status(command: Callable[[], list[str]], output: str | None) -> int:
+    """Run a command, and tell its notes or, in one line, why it failed."""
+    try:
+        notes = command()
+    except BrokenPipeError:  # as with `| head`
+        sys.stdout = None
+        return 0
+    except KeyboardInterrupt:
+        tell("kernelscope: cancelled.")
+        return 130
+    except OSError as error:
+        tell(f"kernelscope: cannot write {output or 'the output'}: {error.strerror}.")
+        return 1
+    except ValueError as error:
+        tell(f"kernelscope: {error}")
+        return 1
+    for note in notes:
+        tell(note)
+    return 0

@@ -84,7 +84,8 @@ def as_weights(values: ArrayLike | None, n: int) -> Floats:
         raise DataError(f"The weights have shape {weights.shape}. Pass one for each of {n} rows.")
     if negative := np.count_nonzero(weights < 0):
         raise DataError(
-            f"Weights cannot be negative, but {negative} of {n} are. Drop those rows, or use other weights."
+            f"Weights cannot be negative, but {negative} of {n} are. "
+            "Drop those rows, or use other weights."
         )
     if not weights.any():
         raise DataError("The weights are all zero. Give at least one point a positive weight.")

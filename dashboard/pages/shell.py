@@ -16,6 +16,7 @@ from dashboard.pages.lessons.page import Lessons
 from dashboard.pages.screen import Screen
 from dashboard.pages.share.bar import ShareBar
 from dashboard.pages.status import Status
+from dashboard.pages.studies.page import Studies
 from dashboard.pages.widgets import button, buttons, column, named
 from dashboard.state.catalogue import OPENING_DATASET
 from dashboard.state.lessons.course import Course
@@ -23,8 +24,10 @@ from dashboard.state.lineup import Lineup
 from dashboard.state.links import Link, write_link
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
+from dashboard.state.studies.lab import Lab
 from dashboard.state.upload import Reading, Upload
 from dashboard.state.worker import Worker
+from kde_engine.studies.plan import Tables
 
 _TICK_MILLISECONDS = 200
 
@@ -63,15 +66,16 @@ class Shell:
         self.settings = settings = Settings(dark=link.values.get("theme") == "dark")
         self._document, self._ticker = document, None
         self._screen = screen = Screen(document)
-        self._lineup = Lineup()
+        self._lineup, self._lab = Lineup(), Lab()
         self.on_presenting: Callable[[bool], object] = lambda presenting: None
-        self._share = ShareBar(screen, self._scene, align="center", margin=0, **named("share"))
+        self._share = ShareBar(screen, self._exportable, align="center", margin=0, **named("share"))
         self._open_link(link, upload)
         self._builders: dict[str, Callable[[], Page]] = {
             "explore": lambda: Explore(screen, settings),
             "compare": lambda: Compare(screen, settings, self._lineup),
             "data": lambda: DataPage(screen, settings, self._reading, self._take),
             "lessons": lambda: Lessons(screen, settings, self._course),
+            "studies": lambda: Studies(screen, settings, self._lab),
         }
         self._pages: dict[str, Page] = {}
         self._shown = ""
@@ -101,6 +105,7 @@ class Shell:
 
         self._watch(settings)
         self._watch(self._lineup)
+        self._watch(self._lab)
         self._follow()
 
     def _watch(self, state: param.Parameterized) -> None:
@@ -140,9 +145,9 @@ class Shell:
     def _workers(self) -> list[Worker[Any]]:
         return [self._share.worker, *(w for page in self._pages.values() for w in page.workers)]
 
-    def _scene(self) -> Scene | None:
+    def _exportable(self) -> Scene | Tables:
         page = self._pages[self._shown]
-        return page.scene() if isinstance(page, Explore) else None
+        return page.scene() if isinstance(page, Explore) else getattr(page, "tables", {})
 
     def _open_link(self, link: Link, upload: Upload | None) -> None:
         """A link to a table waits for one to be opened, unless the server was started on one."""
@@ -153,7 +158,9 @@ class Shell:
                 self.settings.param.update(dimension=Settings.dimension)
                 self.settings.dataset = OPENING_DATASET[Settings.dimension]
         link.apply(self.settings, self._lineup)
-        if link.is_to_lesson:
+        if link.own_page == "studies":
+            self._lab.open(link)
+        elif link.own_page:
             self._course.open(link)
             link.problems += self._course.problems
         if self._waiting_link:
@@ -178,7 +185,7 @@ class Shell:
     def _follow(self) -> None:
         if (name := self.settings.page) != self._shown:
             self._switch_to(name)
-        self._data.visible = name != "lessons"
+        self._data.visible = name not in ("lessons", "studies")
         if self._data_controls:
             self._data_controls.refresh()
         elif self._data.visible:
@@ -191,6 +198,8 @@ class Shell:
         self._pages[name].follow()
         if name == "lessons":
             self._share.query = self._course.link(self.settings.dark)
+        elif name == "studies":
+            self._share.query = self._lab.link(self.settings.dark)
         elif not self._waiting_link:
             self._share.query = write_link(self.settings, self._lineup)
 

@@ -8,7 +8,8 @@ from bokeh.models import LinearColorMapper, PointDrawTool
 
 from dashboard.drawing import Chart, Colour, Mark
 from dashboard.plots import style
-from dashboard.plots.frame import Frame, image_data, no_image, path_data
+from dashboard.plots.frame import Frame, Viewport, image_data, no_image, path_data
+from dashboard.plots.raster import Colouring, Scatter, shade
 from dashboard.plots.text import key_entry
 
 _LINES: dict[str, dict[str, Any]] = {
@@ -32,6 +33,7 @@ _COLOURS = {
     "probe": style.PROBE,
     "negative": style.NEGATIVE,
 }
+_CLOUD_PIXELS = 270, 160
 _REMOVED_ABOVE = 0.4  # of the height: a handle that is dropped there goes
 
 
@@ -42,13 +44,27 @@ def _colour(colour: Colour, dark: bool) -> str:
 
 
 def chart_key(chart: Chart, dark: bool) -> list[str]:
-    marks = [mark for mark in chart.marks if mark.label]
+    marks = [
+        Mark("dot", colour, [], label) for colour, label in (chart.cloud.key if chart.cloud else ())
+    ]
+    marks = [mark for mark in (*marks, *chart.marks) if mark.label]
     return [key_entry(_LEGEND.get(m.kind, m.kind), _colour(m.colour, dark), m.label) for m in marks]
 
 
+def shade_cloud(chart: Chart, dark: bool) -> dict[str, Any]:
+    """The slow part of a chart, for a background thread."""
+    if chart.cloud is None:
+        return no_image()
+    x, y = map(tuple, np.array(chart.region, dtype=float).tolist())
+    palette = tuple(_colour(colour, dark) for colour, _ in chart.cloud.key)
+    return shade(
+        chart.cloud.points, Viewport(x, y, *_CLOUD_PIXELS), Colouring(chart.cloud.entries, palette)
+    )
+
+
 class ChartPlot(Frame):
-    def __init__(self, name: str) -> None:
-        super().__init__(name, pan=False, ticks=5)
+    def __init__(self, name: str, ticks: int = 5) -> None:
+        super().__init__(name, pan=False, ticks=ticks)
         plot = self.figure
         self._shades = LinearColorMapper(low=0, high=1, palette=["#000000"])
         self._image = plot.image(
@@ -61,6 +77,8 @@ class ChartPlot(Frame):
             color_mapper=self._shades,
             name=f"{name}_image",
         )
+
+        self.scatter = Scatter(plot, f"{name}_cloud", colour_bar=False)
 
         def add(glyph: Callable[..., Any], kind: str, **look: Any) -> Any:
             source = dict.fromkeys(("x", "y", "colour"), ())
@@ -85,10 +103,11 @@ class ChartPlot(Frame):
         region = np.array(chart.region, dtype=float)
         self.use_theme(dark)
         self.set_home(region, chart.same_scale)
-        self.figure.axis.visible = self.figure.grid.visible = chart.axes is not None
-        self.figure.min_border_left = 58 if chart.axes else 12
-        if chart.axes:
-            self.label_axes(*chart.axes)
+        plot, (x, y) = self.figure, chart.axes
+        plot.xaxis.visible = plot.xgrid.visible = x is not None
+        plot.yaxis.visible = plot.ygrid.visible = y is not None
+        plot.min_border_left = 12 if y is None else 58
+        self.label_axes(x or "", y or "")
         for kind, layer in self._layers.items():
             marks = [mark for mark in chart.marks if mark.kind == kind and len(mark.paths)]
             if marks or len(layer.data_source.data["x"]):

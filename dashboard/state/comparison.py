@@ -1,12 +1,15 @@
 """Several methods on the same data: their scores, their pairs, and repeats on new samples."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.stats import wilcoxon
 
 from dashboard.state.analysis import Analysis
+from dashboard.state.cluster import distribute
 from dashboard.state.data import MOST_SCORED, Data, load_data
 from dashboard.state.recipe import Method, Recipe, Source
 from kde_engine import DataError
@@ -110,6 +113,17 @@ def error_on_new_sample(source: Source, method: Method, repeat: int) -> float:
         ).error
     except DataError:
         return np.nan
+
+
+def _errors_on_new_sample(source: Source, methods: tuple[Method, ...], repeat: int) -> list[float]:
+    return [error_on_new_sample(source, method, repeat) for method in methods]
+
+
+def repeated_errors(
+    source: Source, methods: tuple[Method, ...], repeats: int
+) -> Iterator[list[float]]:
+    """Each method's error, on one new sample after another."""
+    return distribute([partial(_errors_on_new_sample, source, methods, r) for r in range(repeats)])
 
 
 def verdict(first: Floats, second: Floats) -> tuple[int, int, float]:

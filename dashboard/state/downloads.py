@@ -38,4 +38,8 @@ def samples_table(scene: Scene) -> list[pd.Series]:
     )
 
 
-TABLES = {"points": points_table, "grid": grid_table, "samples": samples_table}
+TABLES = {
+    "points": ("Density at the points", points_table),
+    "grid": ("Density on the grid", grid_table),
+    "samples": ("New samples", samples_table),
+}

@@ -81,3 +81,10 @@ class Exporter:
             *self.places(places),
             pd.Series(values * self.scale.jacobian(places), name="density"),
         ]
+
+
+def table_pieces(table: pd.DataFrame) -> Iterator[str]:
+    """The same for a table whose text may be a visitor's."""
+    return csv_pieces(
+        [c.map(inert) if pd.api.types.is_string_dtype(c) else c for _, c in table.items()]
+    )

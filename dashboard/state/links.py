@@ -173,7 +173,7 @@ class Link:
         link = cls(dict(pairs), [text for name, text in pairs if name == "compare"])
         if link.values.get("v", "1") != str(VERSION):
             link.problems.append("The link is of another version, so it may not open whole.")
-        if not link.is_to_lesson:  # whose fields are its own
+        if not link.own_page:
             link.expect_only(_KNOWN)
         return link
 
@@ -182,8 +182,10 @@ class Link:
             self.problems.append(f"The link has unknown settings: {_short(', '.join(unknown))}.")
 
     @property
-    def is_to_lesson(self) -> bool:
-        return self.values.get("page") == "lessons"
+    def own_page(self) -> str | None:
+        """The page that it is to, if that has fields of its own in place of the settings'."""
+        page = self.values.get("page")
+        return page if page in ("lessons", "studies") else None
 
     @property
     def needs_table(self) -> bool:
@@ -200,8 +202,8 @@ class Link:
 
     def apply(self, settings: Settings, lineup: Lineup) -> None:
         """Without the table that it needs, what does not depend on that is applied."""
-        if self.is_to_lesson:
-            settings.page = "lessons"
+        if self.own_page:
+            settings.page = self.own_page
             return
         if not self.needs_table:
             homes = [

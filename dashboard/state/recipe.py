@@ -8,7 +8,7 @@ from dashboard.state.upload import Choice
 from kde_engine.memo import Memo
 
 # Shared by all visitors, so only built-in data and results drawn from it may go in.
-_SHARED_MEMO = Memo(max_bytes=512 * 2**20)
+SHARED_MEMO = Memo(max_bytes=512 * 2**20)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Source:
     @property
     def memo(self) -> Memo:
         """Where results on these data are remembered."""
-        return self.choice.upload.memo if self.choice else _SHARED_MEMO
+        return self.choice.upload.memo if self.choice else SHARED_MEMO
 
 
 class Split(NamedTuple):

@@ -28,7 +28,13 @@ def _choice(objects: Any, **options: Any) -> Any:
 
 class Settings(param.Parameterized):
     page = _choice(
-        {"Explore": "explore", "Compare": "compare", "Your data": "data", "Lessons": "lessons"}
+        {
+            "Explore": "explore",
+            "Compare": "compare",
+            "Your data": "data",
+            "Lessons": "lessons",
+            "Studies": "studies",
+        }
     )
 
     dimension = _choice({"1D": 1, "2D": 2, "3D": 3}, default=2)

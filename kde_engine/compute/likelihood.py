@@ -15,6 +15,11 @@ from kde_engine.compute.threads import map_chunks
 
 _TERMS_PER_CHUNK = 500_000
 
+# From this dimension on, the squares are expanded into matrix products, which are faster. That
+# cancels digits, so it is done only while every term stays below the limit.
+_PRODUCTS_FROM, _LARGEST_TERM = 6, 1e5
+_PAIRS_PER_PRODUCT = 40_000  # which fit the second-level cache
+
 
 class Moments(NamedTuple):
     """Of the other points under each kernel."""
@@ -25,11 +30,22 @@ class Moments(NamedTuple):
 
 
 @inlined
+def _least(values: Floats) -> float:
+    """Four running minima, since one would wait for itself at every step."""
+    a = b = c = d = np.inf
+    whole = len(values) // 4
+    for j in range(whole):
+        a, b = min(a, values[4 * j]), min(b, values[4 * j + 1])
+        c, d = min(c, values[4 * j + 2]), min(d, values[4 * j + 3])
+    for j in range(4 * whole, len(values)):
+        a = min(a, values[j])
+    return min(min(a, b), min(c, d))
+
+
+@inlined
 def _to_shares(depths: Floats) -> tuple[float, float]:
     """Replace depths by exp(least - depth). Return the least, and the new sum."""
-    least, total = np.inf, 0.0
-    for j in range(len(depths)):
-        least = min(least, depths[j])
+    least, total = _least(depths), 0.0
     for j in range(len(depths)):
         depths[j] -= least
     apply_profile(np.int64(GAUSSIAN), depths)  # type: ignore[arg-type]
@@ -82,10 +98,53 @@ def _moments(
             out.gap[k, a], out.square[k, a] = first / total, second / total
 
 
+@compiled
+def _rows_to_shares(depths: Floats, own: int, logs: Floats) -> None:
+    """Each row becomes shares of its sum, whose log goes to `logs`. Row i skips `own` + i."""
+    for i in range(len(depths)):
+        row = depths[i]
+        if own >= 0:
+            row[own + i] = np.inf
+        least, total = _to_shares(row)
+        logs[i] = np.log(total) - least
+        for j in range(len(row)):
+            row[j] *= 1 / total
+
+
+def _expanded(centres: Floats, rates: Floats, places: Floats) -> tuple[Floats, Floats] | None:
+    """Factors whose product is each kernel's depth at each place, if that is worth using."""
+    reach = np.maximum(np.abs(centres).max(axis=0), np.abs(places).max(axis=0, initial=0))
+    if centres.shape[1] < _PRODUCTS_FROM or (rates @ reach**2).max() > _LARGEST_TERM:
+        return None
+    kernels = np.column_stack([rates, -2 * rates * centres, (rates * centres**2).sum(axis=1)])
+    return kernels, np.column_stack([places**2, places, np.ones(len(places))])
+
+
+def _by_products(
+    left: Floats, right: Floats, offsets: Floats, skip_own: bool, averaged: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Each row's log sum of exp(offsets - left · right), and its weighted means of `averaged`."""
+    left, right = np.column_stack([left, np.ones(len(left))]), np.vstack([right.T, -offsets])
+    logs, rows = np.empty(len(left)), 8 + _PAIRS_PER_PRODUCT // right.shape[1]
+    means = np.empty((len(left), 0 if averaged is None else averaged.shape[1]))
+
+    def work(start: int, stop: int) -> None:
+        for a in range(start, stop, rows):
+            shares = left[a : (b := min(a + rows, stop))] @ right
+            _rows_to_shares(shares, a if skip_own else -1, logs[a:b])
+            if averaged is not None:
+                np.matmul(shares, averaged, out=means[a:b])
+
+    map_chunks(work, len(left), smallest=2 * rows)
+    return logs, means
+
+
 def log_sums(centres: Floats, rates: Floats, offsets: Floats, queries: Floats | None) -> Floats:
     """The log of the kernels' sum at `queries` or, if None, at each centre without its own."""
-    columns, rates = centres.T.copy(), rates.T.copy()
     places = np.ascontiguousarray(centres if queries is None else queries)
+    if factors := _expanded(centres, rates, places):
+        return _by_products(factors[1], factors[0], offsets, queries is None)[0]
+    columns, rates = centres.T.copy(), rates.T.copy()
     out = np.empty(len(places))
     map_chunks(
         lambda a, b: _log_sums(
@@ -99,6 +158,11 @@ def log_sums(centres: Floats, rates: Floats, offsets: Floats, queries: Floats | 
 
 def moments(centres: Floats, rates: Floats, offsets: Floats) -> Moments:
     """For each kernel, over the other centres. Here `offsets` are those centres' log weights."""
+    if factors := _expanded(centres, rates, centres):
+        log_mass, means = _by_products(*factors, offsets, True, factors[1][:, :-1].copy())
+        square, mean = np.hsplit(means, 2)
+        gap = mean - centres
+        return Moments(log_mass, gap, np.maximum(square - mean**2, 0) + gap**2)
     columns, rates = centres.T.copy(), rates.copy()
     out = Moments(np.empty(len(centres)), np.empty(centres.shape), np.empty(centres.shape))
     map_chunks(

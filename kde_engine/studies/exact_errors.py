@@ -73,6 +73,13 @@ def least_normal_mise(order: int, d: int, n: Floats) -> tuple[Floats, Floats]:
     return errors.min(axis=1), _BANDWIDTHS[errors.argmin(axis=1)]
 
 
+def normal_mise(order: int, n: float, d: int, h: float) -> float:
+    """The MISE on standard normal data, at this bandwidth."""
+    cross, smoothed, roughness = (term**d for term in _spectral_terms(order))
+    shares = 1 - 2 * cross + smoothed + (roughness - smoothed) / n
+    return float(np.interp(h, _BANDWIDTHS, shares)) / (4 * math.pi) ** (d / 2)
+
+
 def points_needed(order: int, d: int, share: float) -> float:
     """The sample size at which `least_normal_mise` falls to `share`."""
     cross, smoothed, roughness = (term**d for term in _spectral_terms(order))

@@ -16,4 +16,5 @@ def answer(request):
             request.unlink()
 
 
-threading.Thread(target=answer, args=[Path(os.environ["CENSUS"])], daemon=True).start()
+if request := os.environ.get("CENSUS"):
+    threading.Thread(target=answer, args=[Path(request)], daemon=True).start()

@@ -140,10 +140,10 @@ def test_tune_for_me_then_compare(visitor):
     truth = data.truth.pdf(data.points)
     wins = np.mean(abs(last.pdf(data.points) - truth) < abs(first.pdf(data.points) - truth))
     expect_text(visitor, ".card.wins", f"C at {wins:.0%}")
+    visitor.settle()
     tops = {visitor.model(f"panel_{p}_field", "return m.glyph.color_mapper.high") for p in "ABC"}
     assert len(tops) == 1
 
-    visitor.settle()
     visitor.page.get_by_role("button", name="ISE").click()
     column = [
         float(text) for text in visitor.page.locator("td:nth-child(2)").all_inner_texts()[-3:]

@@ -48,7 +48,8 @@ def extremes(lesson):
 
 @pytest.mark.parametrize("number", range(1, 16))
 def test_every_control_gives_plots_facts_and_the_same_in_explore(number):
-    lesson, explore = LESSONS[number], Settings(dimension=3, kernel="box", n_neighbors=9)
+    lesson, explore = LESSONS[number], Settings()
+    explore.param.update(dimension=3, kernel="box", n_neighbors=9)
     assert 'class="math block"' in lesson.text
     for values in extremes(lesson):
         now = Moment(lesson.fields(values))

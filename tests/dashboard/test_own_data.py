@@ -51,7 +51,7 @@ def scene_of(settings):
 
 
 def table_of(settings, name):
-    return pd.read_csv(io.StringIO("".join(csv_pieces(TABLES[name](scene_of(settings))))))
+    return pd.read_csv(io.StringIO("".join(csv_pieces(TABLES[name][1](scene_of(settings))))))
 
 
 SILVERMAN = {"estimator": "fixed", "kernel": "gaussian", "rule": "silverman"}
@@ -152,7 +152,7 @@ def test_the_tables_hold_the_plain_sum_on_a_log_axis_and_dates_as_dates():
 @pytest.mark.parametrize("formula", ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", "a;=1", "a\r=1"])
 def test_no_name_or_cell_becomes_a_formula(formula):
     upload = upload_of({formula: X, "g": [formula, "b"] * 30})
-    text = "".join(csv_pieces(TABLES["points"](scene_of(settings_for(upload, group=1)))))
+    text = "".join(csv_pieces(TABLES["points"][1](scene_of(settings_for(upload, group=1)))))
     for separator in ",;\t":
         cells = [cell for line in text.splitlines() for cell in line.split(separator)]
         words = [

@@ -26,7 +26,6 @@ from dashboard.state.settings import Settings
 from dashboard.state.worker import Worker
 from kde_engine import DataError
 from kde_engine.arrays import Floats
-from kde_engine.compute.threads import at_progress
 
 _COLUMNS = 60  # which two to six panels all divide
 _SIGNIFICANCE = 0.05
@@ -219,12 +218,9 @@ class Compare:
         request, repeats = job
         source, methods = request
         errors = np.full((len(methods), repeats), np.nan)
-        for repeat in range(repeats):
-            self._repeater.announce(f"New sample {repeat + 1} of {repeats}")
-            with at_progress(repeat / repeats):
-                errors[:, repeat] = [
-                    comparison.error_on_new_sample(source, m, repeat) for m in methods
-                ]
+        self._repeater.announce("Fitting new samples")
+        for repeat, column in enumerate(comparison.repeated_errors(source, methods, repeats)):
+            errors[:, repeat] = column
             self._screen.post(
                 "repeats",
                 partial(self._take_repeats, request, errors.copy(), repeat + 1 == repeats),

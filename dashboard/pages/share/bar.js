@@ -1,10 +1,3 @@
-const FILES = {
-  points: ["Density at the points", "density-at-points.csv"],
-  grid: ["Density on the grid", "density-on-grid.csv"],
-  samples: ["New samples", "samples.csv"],
-  report: ["HTML report", "kernelscope-report.html"],
-}
-
 function save(parts, name, type) {
   const href = URL.createObjectURL(new Blob(parts, {type}))
   el("a", {href, download: name}).click()
@@ -37,15 +30,13 @@ function exportDialog(model) {
   let plots = [], pieces = [], chosenText = "Methods"
   const status = el("p", {role: "status"}), text = el("pre", {tabIndex: 0})
   const tell = (words, className = "hint") => Object.assign(status, {textContent: words, className})
-  const setBusy = busy => Object.values(fileButtons).forEach(b => (b.disabled = busy))
+  const setBusy = busy => [report, ...tableLine.querySelectorAll("button")].forEach(b => (b.disabled = busy))
   const ask = wanted => {
     setBusy(true)
     tell("Preparing…")
     model.send_msg(wanted)
   }
-  const fileButtons = Object.fromEntries(
-    Object.entries(FILES).map(([name, [label]]) => [name, button(label, () => ask(name))]),
-  )
+  const report = button("HTML report", () => ask("report")), tableLine = line()
   const choice = el("select", {ariaLabel: "Plot"}), tabs = line()
   const savePlot = async (extension, make, type) => {
     // Found anew, since a redraw replaces the heading.
@@ -60,18 +51,16 @@ function exportDialog(model) {
     button("PNG", () => savePlot("png", toPng, "image/png")),
     button("SVG", () => savePlot("svg", toSvg, "image/svg+xml")),
   )
-  const {report, ...tables} = fileButtons
   const estimate = el(
     "div",
     {},
-    line(el("b", {}, "CSV"), ...Object.values(tables)),
     line(el("b", {}, "Report"), report, el("span", {className: "hint"}, "Plots, figures and methods in one file, which opens offline.")),
     tabs,
     text,
   )
   const top = line(el("h2", {id: "title"}, "Export"), button("Close", () => dialog.close()))
   top.classList.add("top")
-  const dialog = el("dialog", {ariaLabel: "Export", onclose: () => model.send_msg("stop")}, top, plotLine, estimate, status)
+  const dialog = el("dialog", {ariaLabel: "Export", onclose: () => model.send_msg("stop")}, top, plotLine, tableLine, estimate, status)
 
   const showTexts = texts => {
     if (!(chosenText in texts)) chosenText = "Methods"
@@ -91,21 +80,24 @@ function exportDialog(model) {
   }
 
   model.on("msg:custom", message => {
-    const {texts, notes, file, number, piece, done, problem} = plain(message)
+    const {tables, texts, notes, number, piece, file, problem} = plain(message)
     if (piece != null) pieces = [...pieces.slice(0, number), piece]
-    if (texts || done || problem) setBusy(false)
+    if (tables || file || problem) setBusy(false)
     if (problem) tell(problem, "problem")
-    if (texts) {
-      estimate.hidden = !notes
-      tell(notes ? notes.join(" ") : "An estimate's numbers, report and code are exported from Explore.")
-      if (notes) showTexts(plain(texts))
+    if (tables) {
+      const buttons = tables.map(([name, title]) => button(title, () => ask(name)))
+      tableLine.replaceChildren(el("b", {}, "CSV"), ...buttons)
+      tableLine.hidden = !tables.length
+      estimate.hidden = !texts
+      tell(texts ? notes.join(" ") : "An estimate's numbers, report and code are exported from Explore.")
+      if (texts) showTexts(plain(texts))
     }
-    if (done) {
-      const html = file == "report"
+    if (file) {
+      const html = file.endsWith(".html")
       const parts = html ? [pieces[0].replace("<!--plots-->", plotsAsHtml)] : ["\ufeff", ...pieces]
-      save(parts, FILES[file][1], html ? "text/html" : "text/csv")
+      save(parts, file, html ? "text/html" : "text/csv")
       pieces = []
-      tell(`Saved as ${FILES[file][1]}.`)
+      tell(`Saved as ${file}.`)
     }
   })
 
@@ -113,7 +105,7 @@ function exportDialog(model) {
     plots = visiblePlots().sort((a, b) => b.view.bbox.area - a.view.bbox.area)
     choice.replaceChildren(...plots.map(plot => el("option", {}, plot.title)))
     plotLine.hidden = !plots.length
-    text.textContent = ""
+    tableLine.hidden = estimate.hidden = true
     dialog.showModal()
     ask("texts")
   }

@@ -1,7 +1,7 @@
 """The header's "Copy link" and "Export", and the work behind them."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -13,11 +13,12 @@ from dashboard.pages.screen import Screen
 from dashboard.pages.share.report import html_report
 from dashboard.state.downloads import TABLES
 from dashboard.state.equivalents import equivalents
-from dashboard.state.exports import csv_pieces
+from dashboard.state.exports import csv_pieces, table_pieces
 from dashboard.state.scene import Scene
 from dashboard.state.snippet import python_snippet
 from dashboard.state.statement import methods_statement
 from dashboard.state.worker import Worker
+from kde_engine.studies.plan import Tables
 
 
 class ShareBar(JSComponent):
@@ -28,9 +29,11 @@ class ShareBar(JSComponent):
     _esm = script("share/pictures.js", "share/bar.js")
     _stylesheets = sheets("share/bar.css")
 
-    def __init__(self, screen: Screen, scene: Callable[[], Scene | None], **options: Any) -> None:
+    def __init__(
+        self, screen: Screen, exportable: Callable[[], Scene | Tables], **options: Any
+    ) -> None:
         super().__init__(**options)
-        self._screen, self._scene, self._numbers = screen, scene, itertools.count()
+        self._screen, self._exportable, self._numbers = screen, exportable, itertools.count()
         self.worker = Worker(
             self._prepare, lambda sentence: self._send(problem=sentence), patience=0
         )
@@ -43,24 +46,38 @@ class ShareBar(JSComponent):
         self._screen.post((self, next(self._numbers)), partial(self._send_msg, message))
 
     def _handle_msg(self, data: Any) -> None:
-        scene = self._scene()
         if data == "stop":
             self.worker.cancel()
-        elif scene is None:
-            self._send(texts={})
-        elif data in ("texts", "report", *TABLES):
-            self.worker.request((data, scene))
+        elif isinstance(data, str):
+            self.worker.request((data, self._exportable()))
 
-    def _prepare(self, job: tuple[str, Scene]) -> None:
-        wanted, scene = job
+    def _prepare(self, job: tuple[str, Scene | Tables]) -> None:
+        wanted, source = job
         self.worker.announce("Exporting")
-        if wanted == "texts":
-            analysis = scene.analysis
-            texts = {"Methods": methods_statement(scene), "Python": python_snippet(analysis)}
-            self._send(texts=texts | equivalents(analysis), notes=analysis.notes)
-            return
-        pieces = [html_report(scene)] if wanted == "report" else csv_pieces(TABLES[wanted](scene))
+        if not isinstance(source, Scene):
+            if wanted in source:
+                self._send_file(f"{wanted}.csv", table_pieces(source[wanted]))
+            else:
+                self._send(tables=[[name, name.title()] for name in source])
+        elif wanted == "report":
+            self._send_file("kernelscope-report.html", [html_report(source)])
+        elif wanted in TABLES:
+            title, compute = TABLES[wanted]
+            self._send_file(f"{title.lower().replace(' ', '-')}.csv", csv_pieces(compute(source)))
+        else:
+            texts = {
+                "Methods": methods_statement(source),
+                "Python": python_snippet(source.analysis),
+            }
+            tables = [[name, title] for name, (title, _) in TABLES.items()]
+            self._send(
+                tables=tables,
+                texts=texts | equivalents(source.analysis),
+                notes=source.analysis.notes,
+            )
+
+    def _send_file(self, name: str, pieces: Iterable[str]) -> None:
         for number, piece in enumerate(pieces):
             self.worker.announce("Exporting")
-            self._send(file=wanted, number=number, piece=piece)
-        self._send(file=wanted, done=True)
+            self._send(number=number, piece=piece)
+        self._send(file=name)

@@ -30,7 +30,12 @@ def digits(moment: Moment) -> Chart:
         (across / 2, _NEW_ROWS + 0.1, "Drawn from their estimate"),
     ]
     return Chart(
-        "Digits", None, [(0, across), (0, rows)], same_scale=True, image=sheet, labels=labels
+        "Digits",
+        (None, None),
+        [(0, across), (0, rows)],
+        same_scale=True,
+        image=sheet,
+        labels=labels,
     )
 
 

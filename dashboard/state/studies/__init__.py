@@ -1,0 +1,1 @@
+"""Studies as the page runs and shows them."""

@@ -1,0 +1,50 @@
+"""`kernelscope study`: a paper's experiment as CSV, without a browser."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from dashboard.state.cluster import distribute
+from dashboard.state.exports import table_pieces
+from dashboard.terminal import reporter
+from kde_engine import DataError, read_table
+from kde_engine.compute.threads import observed
+from kde_engine.exceptions import collect_warnings
+from kde_engine.studies import baakman, entropies, marchette, orders
+from kde_engine.studies.plan import Plan
+
+
+def _entropy_plan(options: argparse.Namespace) -> Plan:
+    data = options.data
+    if data not in entropies.BUNDLED:
+        with collect_warnings() as doubts:
+            data = read_table(data).frame
+        if doubts:
+            raise DataError(f"{doubts[0].rpartition(';')[0]}. Save it with plain decimal points.")
+    return entropies.plan(data, options.class_column, options.split_column, options.quick)
+
+
+def _plan(options: argparse.Namespace) -> Plan:
+    if options.name == "shape-adaptive":
+        return baakman.plan(options.mode, options.sets, options.quick)
+    if options.name == "entropy":
+        return _entropy_plan(options)
+    return (marchette if options.name == "filtered" else orders).plan(options.quick)
+
+
+def study(options: argparse.Namespace) -> list[str]:
+    """Print the CSV, and return the notes."""
+    plan, folder = _plan(options), options.output and Path(options.output)
+    if folder:  # first, so that a long run does not end with nowhere to go
+        folder.mkdir(parents=True, exist_ok=True)
+    with observed(reporter("Running")):
+        tables = plan.tabulate(list(distribute(plan.runs, options.jobs, options.scheduler)))
+    notes = list(plan.notes)
+    for name, table in tables.items() if folder else ():
+        with (file := folder / f"{options.name}-{name}.csv").open(
+            "w", encoding="utf-8", newline=""
+        ) as stream:
+            stream.writelines(table_pieces(table))
+        notes.append(f"Wrote {file}.")
+    sys.stdout.writelines(table_pieces(tables[options.table or next(iter(tables))]))
+    return notes

@@ -1,0 +1,67 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dashboard.digits import number
+from kde_engine import studies
+
+from .driver import Visitor, eventually
+from .expect import expect_text, painted
+from .test_own_data import SCRIPT, expect_nothing_ran
+
+NOTICE = ".board:not(.hidden) .notice"
+
+
+@pytest.fixture(scope="module")
+def tab(browser, server):
+    visitor = Visitor(browser, f"{server[0]}?page=studies")
+    yield visitor
+    visitor.page.close()
+
+
+def test_a_quick_run_its_figures_cancelling_and_a_row_in_explore(visitor):
+    visitor.press("page", "Studies")
+    visitor.press("study", "Shape-adaptive kernels")
+    expect_text(visitor, NOTICE, "Quick run. Done.")
+    errors = studies.shape_adaptive("published", ["M1"], quick=True)["errors"]["mse"]
+    expect_text(visitor, ".card.results", f"M1 {number(errors[0], 4)} 5.058×10⁻⁸", "M3-wide")
+    visitor.page.get_by_role("button", name="M1", exact=True).click()
+    expect_text(visitor, ".card.figure0", "M1: MBE", "G2")
+    eventually(
+        lambda: np.testing.assert_array_less(
+            100, [painted(visitor, f"figure{i}_cloud") for i in range(5)]
+        )
+    )
+
+    visitor.press("run", "Full run")
+    expect_text(visitor, NOTICE, "Full run. Running")
+    visitor.press("run", "Cancel")
+    expect_text(visitor, NOTICE, "Cancelled")
+    visitor.settle(calm_for=3)
+    visitor.press("run", "Quick run")
+    visitor.page.get_by_role("row", name="S4").get_by_role("button", name="Explore").click()
+    expect_text(visitor, ".control-dataset", "S4")
+    expect_text(visitor, ".control-size", "2,000")
+
+
+def test_entropies_of_an_upload(visitor):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 2)).round(3), columns=["a", "b"])
+    table["kind"] = [SCRIPT, "plain"] * 40
+    visitor.press("page", "Your data")
+    visitor.upload("classes.csv", table.to_csv(index=False).encode())
+    expect_text(visitor, ".card.preview", "classes.csv")
+    visitor.press("page", "Studies")
+    visitor.press("study", "Test entropies")
+    visitor.press("entropy-data", "Your table")
+    expect_text(visitor, NOTICE, "Choose the column that holds the classes")
+    visitor.choose("class_column", "kind")
+    expected = studies.entropy(table, "kind")["entropies"]
+    expect_text(visitor, ".card.results", SCRIPT, *(number(e, 5) for e in expected["entropy"]))
+    expect_text(visitor, ".card.figure0", SCRIPT)
+    visitor.press("share", "Export")
+    saved = pd.read_csv(io.BytesIO(visitor.download("Entropies")))
+    np.testing.assert_allclose(saved["entropy"], expected["entropy"])
+    visitor.press("share", "Close")
+    expect_nothing_ran(visitor.page)
