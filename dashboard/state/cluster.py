@@ -37,6 +37,9 @@ def distribute(
     with ExitStack() as stack:
         if address := scheduler or os.environ.get(SCHEDULER_VARIABLE):
             client = stack.enter_context(_connect(address))
-            stack.enter_context(parallel_config("dask", client=client))
+            backend = stack.enter_context(parallel_config("dask", client=client))["backend"]
+            # With one thread in the cluster, or none yet, joblib would keep the runs here.
+            threads = max(2, sum(client.nthreads().values()))
+            backend.effective_n_jobs = lambda n_jobs: threads
             jobs = -1
         yield from run_all(runs, jobs)

@@ -4,7 +4,8 @@ Each row of pairs is scaled by its own largest term, so nothing underflows in an
 only one row is held at a time. A kernel is exp(-Σ rate · gap²), times exp(offset).
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from kde_engine.arrays import Floats
 from kde_engine.compute.jit import compiled, inlined
 from kde_engine.compute.profiles import GAUSSIAN, apply_profile
 from kde_engine.compute.threads import map_chunks
+
+T = TypeVar("T")
 
 _TERMS_PER_CHUNK = 500_000
 
@@ -121,22 +124,47 @@ def _expanded(centres: Floats, rates: Floats, places: Floats) -> tuple[Floats, F
 
 
 def _by_products(
-    left: Floats, right: Floats, offsets: Floats, skip_own: bool, averaged: Floats | None = None
-) -> tuple[Floats, Floats]:
-    """Each row's log sum of exp(offsets - left · right), and its weighted means of `averaged`."""
+    left: Floats,
+    right: Floats,
+    offsets: Floats,
+    skip_own: bool,
+    use: Callable[[int, int, Floats], T] | None = None,
+) -> tuple[Floats, list[T]]:
+    """Each row's log sum of exp(offsets - left · right). `use` gets some rows' shares of those."""
     left, right = np.column_stack([left, np.ones(len(left))]), np.vstack([right.T, -offsets])
     logs, rows = np.empty(len(left)), 8 + _PAIRS_PER_PRODUCT // right.shape[1]
-    means = np.empty((len(left), 0 if averaged is None else averaged.shape[1]))
 
-    def work(start: int, stop: int) -> None:
+    def work(start: int, stop: int) -> list[T]:
+        results = []
         for a in range(start, stop, rows):
             shares = left[a : (b := min(a + rows, stop))] @ right
             _rows_to_shares(shares, a if skip_own else -1, logs[a:b])
-            if averaged is not None:
-                np.matmul(shares, averaged, out=means[a:b])
+            results += [use(a, b, shares)] if use else []
+        return results
 
-    map_chunks(work, len(left), smallest=2 * rows)
-    return logs, means
+    return logs, [
+        part for parts in map_chunks(work, len(left), smallest=2 * rows) for part in parts
+    ]
+
+
+def pooled_gaps(centres: Floats, rates: Floats, offsets: Floats, weights: Floats) -> Floats | None:
+    """The mean outer product (d, d) of the gaps from a point to the other kernels that explain it.
+
+    It takes one pass over the pairs. None where matrix products are not to be used.
+    """
+    if not (factors := _expanded(centres, rates, centres)):
+        return None
+    kernels, places, d = *factors, centres.shape[1]
+    if not np.ptp(rates, axis=0).any():  # a place's own square is then the same for every kernel
+        kernels, places = kernels[:, d:], places[:, d:]
+
+    def sums(a: int, b: int, shares: Floats) -> tuple[Floats, Floats]:
+        return weights[a:b] @ shares, (weights[a:b, None] * centres[a:b]).T @ (shares @ centres)
+
+    masses, cross = map(
+        sum, zip(*_by_products(places, kernels, offsets, True, sums)[1], strict=True)
+    )
+    return ((weights + masses)[:, None] * centres).T @ centres - cross - np.transpose(cross)
 
 
 def log_sums(centres: Floats, rates: Floats, offsets: Floats, queries: Floats | None) -> Floats:
@@ -159,8 +187,11 @@ def log_sums(centres: Floats, rates: Floats, offsets: Floats, queries: Floats | 
 def moments(centres: Floats, rates: Floats, offsets: Floats) -> Moments:
     """For each kernel, over the other centres. Here `offsets` are those centres' log weights."""
     if factors := _expanded(centres, rates, centres):
-        log_mass, means = _by_products(*factors, offsets, True, factors[1][:, :-1].copy())
-        square, mean = np.hsplit(means, 2)
+        powers = factors[1][:, :-1].copy()
+        log_mass, means = _by_products(
+            *factors, offsets, True, lambda a, b, shares: shares @ powers
+        )
+        square, mean = np.hsplit(np.vstack(means), 2)
         gap = mean - centres
         return Moments(log_mass, gap, np.maximum(square - mean**2, 0) + gap**2)
     columns, rates = centres.T.copy(), rates.copy()

@@ -1,5 +1,6 @@
 """Bandwidths learnt by leave-one-out likelihood (van der Walt and Barnard 2017)."""
 
+from collections.abc import Iterator
 from itertools import islice
 from typing import Literal
 
@@ -22,6 +23,7 @@ from kde_engine.validation import one_of, whole_number
 
 MAX_STEPS = 10
 _FOLDS = 10
+_PATIENCE = 3  # steps without a better held-out score, after which the search ends
 _VALIDATION_POINTS = 3000
 
 
@@ -53,34 +55,47 @@ def leave_one_out_scores(sample: Sample, method: str) -> Floats:
     return sample.stage(("leave-one-out scores", method), compute)
 
 
+def _held_out_path(sample: Sample, method: str, seed: int) -> Iterator[float]:
+    places = places_of(sample).thinned(_VALIDATION_POINTS, seed)
+    numbers = fold_numbers(places.n, _FOLDS, seed)
+    # Too little may be left to measure a spread.
+    folds = [
+        numbers == f
+        for f in np.unique(numbers)
+        if np.ptp(places.points[numbers != f], axis=0).all()
+    ]
+    if not folds:
+        raise DataError(
+            f"{places.n} distinct points are too few to cross-validate the number of steps. "
+            "Add points, or give n_iter as a number."
+        )
+    paths = [METHODS[method](Sample(places.points[~held], places.weights[~held])) for held in folds]
+    judged = sum(places.weights[held].sum() for held in folds)
+    for step in range(MAX_STEPS + 1):
+        with collect_warnings(), at_progress(step / (MAX_STEPS + 1)):
+            score = sum(
+                next(path).log_density(places.points[held]) @ places.weights[held]
+                for path, held in zip(paths, folds, strict=True)
+            )
+        yield score / judged
+
+
 def held_out_scores(sample: Sample, method: str, seed: int) -> Floats:
     """The same for held-out points, by ten-fold cross-validation."""
-
-    def compute() -> Floats:
-        places = places_of(sample).thinned(_VALIDATION_POINTS, seed)
-        folds, scores, judged = fold_numbers(places.n, _FOLDS, seed), np.zeros(MAX_STEPS + 1), 0.0
-        for fold in np.unique(folds):
-            held, kept = folds == fold, places.points[folds != fold]
-            # Too little may be left to measure a spread.
-            if not np.ptp(kept, axis=0).all():
-                continue
-            with collect_warnings(), at_progress(fold / _FOLDS):
-                path = islice(METHODS[method](Sample(kept, places.weights[~held])), MAX_STEPS + 1)
-                logs = np.array([kernels.log_density(places.points[held]) for kernels in path])
-            scores += logs @ places.weights[held]
-            judged += places.weights[held].sum()
-        if not judged:
-            raise DataError(
-                f"{places.n} distinct points are too few to cross-validate the number of steps. "
-                "Add points, or give n_iter as a number."
-            )
-        return scores / judged
-
-    return sample.stage(("held-out scores", method, seed), compute)
+    key = "held-out scores", method, seed
+    return sample.stage(key, lambda: np.array(list(_held_out_path(sample, method, seed))))
 
 
 def best_steps(sample: Sample, method: str, seed: int) -> int:
-    return int(np.argmax(held_out_scores(sample, method, seed)))
+    def search() -> int:
+        scores = []
+        for score in _held_out_path(sample, method, seed):
+            scores.append(score)
+            if len(scores) - 1 - np.argmax(scores) == _PATIENCE:
+                break
+        return int(np.argmax(scores))
+
+    return sample.stage(("best steps", method, seed), search)
 
 
 def as_group(kernels: Kernels, sample: Sample, rows: Ints) -> Group:
@@ -104,7 +119,7 @@ class LikelihoodKDE(BaseKDE):
         narrower than the gap to the nearest distinct value on each axis.
     n_iter : int or "cv"
         The number of steps. "cv" chooses from 0 to 10 by ten-fold cross-validation, on at most
-        3,000 of the points.
+        3,000 of the points; it stops after three steps that bring no gain.
     random_state : int, optional
         Of the folds.
     bounds : a (low, high) pair per axis, optional

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from kde_engine.arrays import Floats
-from kde_engine.compute.likelihood import Moments, log_sums, moments
+from kde_engine.compute.likelihood import Moments, log_sums, moments, pooled_gaps
 from kde_engine.density.shapes import root_and_inverse
 from kde_engine.exceptions import warn
 from kde_engine.sample import Sample
@@ -51,17 +51,25 @@ class Kernels:
 
     def pooled_variances(self) -> Floats:
         """The mean squared gap (d,) from a point to the kernels that explain it."""
+        if (pooled := self._pooled_quickly()) is not None:
+            return np.diag(pooled) * np.diag(self.covariance)
         seen = self.seen(explained=True)
         return self._masses(seen) @ seen.square * np.diag(self.covariance)
 
     def pooled_covariance(self) -> Floats:
         """The same, as a full matrix. Expanding the product spares d² work for each pair."""
-        seen, x, root = self.seen(explained=True), self._centres, self._roots[0]
+        x, root = self._centres, self._roots[0]
+        if (pooled := self._pooled_quickly()) is not None:
+            return root @ pooled @ root.T
+        seen = self.seen(explained=True)
         masses = self._masses(seen)
         cross = (masses[:, None] * seen.gap).T @ x
         pooled = ((self.places.weights - masses)[:, None] * x).T @ x - cross - cross.T
         np.fill_diagonal(pooled, masses @ seen.square)
         return root @ pooled @ root.T
+
+    def _pooled_quickly(self) -> Floats | None:
+        return pooled_gaps(self._centres, self._rates, self._log_heights, self.places.weights)
 
     def _masses(self, seen: Moments) -> Floats:
         return np.exp(seen.log_mass + self._log_heights)

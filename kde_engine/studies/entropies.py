@@ -59,14 +59,17 @@ class Outcome:
     hybrid: float
 
 
+def entropies_by_step(sample: Sample, test: Floats, method: str) -> Floats:
+    path = islice(METHODS[method](places_of(sample)), MAX_STEPS + 1)
+    return np.array([-kernels.log_density(test).mean() for kernels in path])
+
+
 def run_class(name: str, train: Floats, test: Floats) -> Outcome:
     train, test = principal_components(train, test)
-    sample, by_step = Sample(train, memo=Memo(2**28)), {}
+    sample = Sample(train, memo=Memo(2**28))
     with collect_warnings():  # the floors are part of the protocol
         steps = {method: best_steps(sample, method, 0) for method in PAPERS_METHODS}
-        for method in PAPERS_METHODS:
-            path = islice(METHODS[method](places_of(sample)), MAX_STEPS + 1)
-            by_step[method] = np.array([-kernels.log_density(test).mean() for kernels in path])
+        by_step = {method: entropies_by_step(sample, test, method) for method in PAPERS_METHODS}
         hybrid = -HybridKDE(0).fit(sample).score_samples(test).mean()
     return Outcome(name, train.shape[1], by_step, steps, float(hybrid))
 

@@ -9,7 +9,10 @@ from kde_engine import DataError, studies
 from kde_engine.compute import likelihood
 from kde_engine.compute.runs import run_all
 from kde_engine.compute.threads import observed
+from kde_engine.datasets.bundled import read_bundled
+from kde_engine.sample import Sample
 from kde_engine.studies import baakman, entropies, marchette, orders
+from kde_engine.studies.classes import principal_components
 
 REFERENCE = pd.read_csv(Path(__file__).parent / "reference" / "baakman-mse.csv", index_col=0)
 RNG = np.random.default_rng(0)
@@ -42,16 +45,26 @@ def test_the_corrected_mode_adds_fresh_points_a_larger_k_and_the_automatic_choic
     assert "2,000 points" in errors.attrs["notes"][0]
 
 
-def test_landsat_gives_the_published_entropies():
-    tables = studies.entropy("landsat")
-    cells = tables["entropies"].dropna(subset="published")
-    assert len(cells) == 30
-    assert cells["published"].iloc[0] == 10.6246
-    np.testing.assert_allclose(cells["entropy_at_listed_steps"], cells["published"], atol=2e-3)
-    five = tables["methods"].set_index("method").drop("hybrid")
-    assert (five["median_difference"] < 0.02).all()
-    assert five["mean_entropy"].idxmin() == five["published_mean"].idxmin() == "full"
-    assert np.isfinite(tables["entropies"]["entropy"]).all()
+@pytest.mark.parametrize("number", range(1, 7))
+def test_landsat_gives_the_published_entropies_at_the_listed_steps(number):
+    _, *rows = entropies.plan("landsat", "class", None, quick=False).runs[number - 1].args
+    train, test = principal_components(*rows)
+    cells = read_bundled("published-entropies.csv").query(
+        "dataset == 'landsat' and `class` == @number"
+    )
+    assert len(cells) == 5
+    for cell in cells.itertuples():
+        found = entropies.entropies_by_step(Sample(train), test, cell.method)[int(cell.iteration)]
+        assert found == pytest.approx(cell.published, abs=2e-3)
+        assert train.shape[1] == cell.components
+
+
+def test_cross_validated_steps_land_near_the_published_entropies():
+    plan = entropies.plan("landsat", "class", None, quick=False)
+    table = plan.tabulate([plan.runs[1]()])["entropies"].set_index("method")
+    assert (table["class"]["mle"], table["published"]["mle"]) == ("cotton crop", 11.2188)
+    assert (table["entropy"] - table["published"]).abs().median() < 0.02
+    assert list(table.sort_values("entropy")["rank"]) == [1, 2, 3, 4, 5, 6]
 
 
 @pytest.mark.parametrize("far", [0, 1e4])
