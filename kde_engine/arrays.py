@@ -29,3 +29,8 @@ def random_source(random_state: Seed) -> np.random.RandomState:
     if isinstance(random_state, np.random.Generator):
         return np.random.RandomState(random_state.bit_generator)
     return np.random.RandomState(random_state)
+
+
+def unrepeated(values: Floats) -> Floats:
+    """Equal weights and scales are one row, broadcast. This is that row, or else all the rows."""
+    return values if values.strides[0] else values[:1].copy()

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from kde_engine.arrays import Floats, Ints, Mask
+from kde_engine.arrays import Floats, Ints, Mask, unrepeated
+from kde_engine.compute.columns import column_limits, quantiles, scatter_matrix
 from kde_engine.exceptions import DataError, collect_warnings, warn
 from kde_engine.memo import Memo
 from kde_engine.validation import as_points, as_weights
@@ -92,9 +93,9 @@ class Sample:
     @cached_property
     def counted(self) -> tuple[Floats, Floats]:
         """The points of positive weight, and their weights."""
-        keep = self.weights > 0
-        if keep.all():
+        if unrepeated(self.weights).all():
             return self.points, self.weights
+        keep = self.weights > 0
         return self.points[keep], self.weights[keep]
 
     @cached_property
@@ -118,7 +119,8 @@ class Sample:
     @cached_property
     def effective_size(self) -> float:
         """Kish's: the number of equally weighted points that tell as much."""
-        return float(1 / (self.weights @ self.weights))
+        weights = unrepeated(self.weights)
+        return float(1 / (weights @ weights)) if len(weights) > 1 else float(self.n)
 
     @cached_property
     def covariance(self) -> Floats:
@@ -130,8 +132,7 @@ class Sample:
                 f"A rule needs two points to measure a spread, and {cause}. "
                 "Add points, or give the bandwidth as a number."
             )
-        centred = np.subtract(points.T, points[0, :, None], order="C")
-        largest = np.maximum(centred.max(axis=1), -centred.min(axis=1))
+        largest = np.abs(column_limits(points) - points[0, :, None]).max(axis=1)
         constant = np.flatnonzero(largest <= _ROUNDING_STEPS * np.spacing(np.abs(points[0])))
         if len(constant):
             where = f" in column {constant[0]}" if self.dimension > 1 else ""
@@ -139,9 +140,7 @@ class Sample:
                 f"All values{where} are equal, so a rule has no spread to go by. "
                 "Leave that column out, or give the bandwidth as a number."
             )
-        centred -= (centred @ weights)[:, None]
-        centred *= np.sqrt(weights)
-        return centred @ centred.T / (1 - 1 / self.effective_size)
+        return scatter_matrix(points, weights) / (1 - 1 / self.effective_size)
 
     @property
     def std(self) -> Floats:
@@ -167,8 +166,8 @@ class Sample:
     def _quantiles(self, probabilities: list[float]) -> Floats:
         """Measured from the first point, which keeps the digits of data far from zero."""
         points, weights = self.counted
-        if weights.min() == weights.max():
-            return np.quantile(points - points[0], probabilities, axis=0)
+        if not np.ptp(unrepeated(weights)):
+            return np.array([quantiles(points, p) for p in probabilities])
         return np.array([self._weighted_quantile(p) for p in probabilities])
 
     @cached_property

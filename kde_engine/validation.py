@@ -78,7 +78,7 @@ def as_queries(values: ArrayLike, dimension: int, asker: str = "the density") ->
 def as_weights(values: ArrayLike | None, n: int) -> Floats:
     """Relative weights (n,), scaled to sum to one."""
     if values is None:
-        return np.full(n, 1 / n)
+        return np.broadcast_to(1 / n, n)
     weights = as_floats(values, "weights")
     if weights.shape != (n,):
         raise DataError(f"The weights have shape {weights.shape}. Pass one for each of {n} rows.")

@@ -6,6 +6,8 @@ from kde_engine.bandwidth.plug_in import MAX_DIMENSION
 from kde_engine.datasets import find_source
 from kde_engine.datasets.synthetic import SYNTHETIC, Synthetic
 
+LARGEST_USUAL = max(source.size for source in SYNTHETIC.values())
+
 
 @dataclass(frozen=True)
 class Estimator:
@@ -16,11 +18,11 @@ class Estimator:
     max_points: int | None = None  # above this it is too slow for sliders, and gets a subsample
     bins: bool = False  # whether its pictures and scores come from binned points, in 1D and 2D
 
-    def limit(self, own_dimension: int | None) -> int | None:
-        """The dimension is that of a visitor's table, whose scores take ten refits."""
-        if self.max_points or own_dimension is None:
+    def limit(self, dimension: int, own: bool) -> int:
+        """A visitor's own table has no known density, so its scores take ten refits."""
+        if self.max_points:
             return self.max_points
-        return 2_000_000 if self.bins and own_dimension < 3 else 50_000
+        return 2_000_000 if self.bins and dimension < 3 else 50_000 if own else LARGEST_USUAL
 
 
 _RULED = "kernel", "rule", "bandwidth"
@@ -195,7 +197,23 @@ DATASETS = {
     for d, real in _REAL.items()
 }
 
-_SIZES = (20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000)
+_SIZES = (
+    20,
+    50,
+    100,
+    200,
+    500,
+    1000,
+    2000,
+    5000,
+    10_000,
+    20_000,
+    50_000,
+    100_000,
+    200_000,
+    500_000,
+    1_000_000,
+)
 
 
 def about_dataset(name: str) -> str:

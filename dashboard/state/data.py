@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.axes import MS_PER_DAY, Axis
+from dashboard.state.catalogue import LARGEST_USUAL
 from dashboard.state.recipe import Source
 from dashboard.state.selection import axis_units
 from kde_engine import DataError, datasets
@@ -78,12 +79,8 @@ class Data:
     @cached_property
     def scored(self) -> Ints:
         """The rows at which estimates are judged."""
-        n = self.sample.n
-        return (
-            random_rows(n, _SCORED_INSTEAD)
-            if n > MOST_SCORED and not self.has_truth
-            else np.arange(n)
-        )
+        n, most = self.sample.n, LARGEST_USUAL if self.has_truth else MOST_SCORED
+        return random_rows(n, _SCORED_INSTEAD) if n > most else np.arange(n)
 
     @property
     def scored_points(self) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from dashboard.state.catalogue import ESTIMATORS
+from dashboard.state.catalogue import ESTIMATORS, axis_names
 from dashboard.state.upload import Choice
 from kde_engine.memo import Memo
 
@@ -73,8 +73,10 @@ class Method:
         return control in ESTIMATORS[self.estimator].controls
 
     def max_points(self, source: Source) -> int | None:
-        own_dimension = len(source.choice.columns) if source.choice else None
-        return None if self.full_run else ESTIMATORS[self.estimator].limit(own_dimension)
+        data = source.dataset
+        columns = axis_names(data) if isinstance(data, str) else data.columns
+        limit = ESTIMATORS[self.estimator].limit(len(columns), own=bool(source.choice))
+        return None if self.full_run else limit
 
 
 class Recipe(NamedTuple):

@@ -5,7 +5,7 @@ only one row is held at a time. A kernel is exp(-Σ rate · gap²), times exp(of
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,6 @@ from kde_engine.arrays import Floats
 from kde_engine.compute.jit import compiled, inlined
 from kde_engine.compute.profiles import GAUSSIAN, apply_profile
 from kde_engine.compute.threads import map_chunks
-
-T = TypeVar("T")
 
 _TERMS_PER_CHUNK = 500_000
 
@@ -128,23 +126,26 @@ def _by_products(
     right: Floats,
     offsets: Floats,
     skip_own: bool,
-    use: Callable[[int, int, Floats], T] | None = None,
-) -> tuple[Floats, list[T]]:
-    """Each row's log sum of exp(offsets - left · right). `use` gets some rows' shares of those."""
+    term: Callable[[slice, Floats], Floats | None] = lambda rows, shares: None,
+) -> tuple[Floats, Any]:
+    """Each row's log sum of exp(offsets - left · right), and the total of `term`.
+
+    That is called with a few rows at a time, and each pair's share of its row's sum.
+    """
     left, right = np.column_stack([left, np.ones(len(left))]), np.vstack([right.T, -offsets])
-    logs, rows = np.empty(len(left)), 8 + _PAIRS_PER_PRODUCT // right.shape[1]
+    logs, step = np.empty(len(left)), 8 + _PAIRS_PER_PRODUCT // right.shape[1]
 
-    def work(start: int, stop: int) -> list[T]:
-        results = []
-        for a in range(start, stop, rows):
-            shares = left[a : (b := min(a + rows, stop))] @ right
-            _rows_to_shares(shares, a if skip_own else -1, logs[a:b])
-            results += [use(a, b, shares)] if use else []
-        return results
+    def work(start: int, stop: int) -> Any:
+        total: Any = 0.0
+        for first in range(start, stop, step):
+            rows = slice(first, min(first + step, stop))
+            shares = left[rows] @ right
+            _rows_to_shares(shares, first if skip_own else -1, logs[rows])
+            if (value := term(rows, shares)) is not None:
+                total += value
+        return total
 
-    return logs, [
-        part for parts in map_chunks(work, len(left), smallest=2 * rows) for part in parts
-    ]
+    return logs, sum(map_chunks(work, len(left), smallest=max(2 * step, len(left) // 16)))
 
 
 def pooled_gaps(centres: Floats, rates: Floats, offsets: Floats, weights: Floats) -> Floats | None:
@@ -158,13 +159,13 @@ def pooled_gaps(centres: Floats, rates: Floats, offsets: Floats, weights: Floats
     if not np.ptp(rates, axis=0).any():  # a place's own square is then the same for every kernel
         kernels, places = kernels[:, d:], places[:, d:]
 
-    def sums(a: int, b: int, shares: Floats) -> tuple[Floats, Floats]:
-        return weights[a:b] @ shares, (weights[a:b, None] * centres[a:b]).T @ (shares @ centres)
+    def sums(rows: slice, shares: Floats) -> Floats:
+        cross = (weights[rows, None] * centres[rows]).T @ (shares @ centres)
+        return np.append(cross, np.ascontiguousarray(weights[rows]) @ shares)
 
-    masses, cross = map(
-        sum, zip(*_by_products(places, kernels, offsets, True, sums)[1], strict=True)
-    )
-    return ((weights + masses)[:, None] * centres).T @ centres - cross - np.transpose(cross)
+    totals = _by_products(places, kernels, offsets, True, sums)[1]
+    cross, masses = totals[: d * d].reshape(d, d), totals[d * d :]
+    return ((weights + masses)[:, None] * centres).T @ centres - cross - cross.T
 
 
 def log_sums(centres: Floats, rates: Floats, offsets: Floats, queries: Floats | None) -> Floats:
@@ -188,10 +189,13 @@ def moments(centres: Floats, rates: Floats, offsets: Floats) -> Moments:
     """For each kernel, over the other centres. Here `offsets` are those centres' log weights."""
     if factors := _expanded(centres, rates, centres):
         powers = factors[1][:, :-1].copy()
-        log_mass, means = _by_products(
-            *factors, offsets, True, lambda a, b, shares: shares @ powers
-        )
-        square, mean = np.hsplit(np.vstack(means), 2)
+        means = np.empty_like(powers)
+
+        def average(rows: slice, shares: Floats) -> None:
+            np.matmul(shares, powers, out=means[rows])
+
+        log_mass, _ = _by_products(*factors, offsets, True, average)
+        square, mean = np.hsplit(means, 2)
         gap = mean - centres
         return Moments(log_mass, gap, np.maximum(square - mean**2, 0) + gap**2)
     columns, rates = centres.T.copy(), rates.copy()

@@ -21,7 +21,7 @@ from kde_engine.kernels import BOX, Kernel
 _TOLERANCE = {1: 8e-4, 2: 8e-3, 3: 8e-3}
 _MAX_CELLS = 2**25
 _SECONDS_PER_CELL = 4e-8
-_SECONDS_PER_POINT = 1e-8
+_SECONDS_PER_POINT = {1: 2e-9, 2: 1.5e-8, 3: 4e-8}
 
 
 @cache
@@ -85,7 +85,7 @@ def plan_binning(
     cells = float(np.prod(np.minimum(span + 2 * margin + 1, 2 * _MAX_CELLS)))
     if cells > _MAX_CELLS:
         return None
-    seconds = cells * _SECONDS_PER_CELL + n * _SECONDS_PER_POINT
+    seconds = cells * _SECONDS_PER_CELL + n * _SECONDS_PER_POINT[d]
     start = np.array([a[0] for a in axes])
     stride, span, margin = np.array([stride, span, margin], dtype=np.int64)
     return BinningPlan(shapes, kernel, start, width, stride, span, margin, seconds)

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kde_engine.arrays import Floats, Ints, Mask, Seed, random_source
+from kde_engine.arrays import Floats, Ints, Mask, Seed, random_source, unrepeated
 from kde_engine.density.bounds import Bounds, Limits, as_bounds
 from kde_engine.density.evaluator import Evaluator
 from kde_engine.density.grid import Grid, grid_axes
@@ -16,7 +16,16 @@ from kde_engine.density.group import Group
 from kde_engine.density.shapes import Shapes, as_covariance, as_scales
 from kde_engine.exceptions import DataError
 from kde_engine.kernels import GAUSSIAN, get_kernel
-from kde_engine.validation import as_points, as_queries, as_rows, as_weights, whole_number
+from kde_engine.sample import Sample
+from kde_engine.validation import as_queries, as_rows, whole_number
+
+
+def _one_group(
+    sample: Sample, bandwidth: ArrayLike, kernel: str, scales: ArrayLike | None
+) -> Group:
+    n, d = sample.points.shape
+    shapes = Shapes(as_covariance(bandwidth, d), as_scales(scales, n, d))
+    return Group(get_kernel(kernel), sample.points, sample.weights, shapes)
 
 
 class Density:
@@ -52,11 +61,22 @@ class Density:
         scales: ArrayLike | None = None,
         bounds: Limits = None,
     ) -> None:
-        points = as_points(centres)
-        n, d = points.shape
-        shapes = Shapes(as_covariance(bandwidth, d), as_scales(scales, n, d))
-        group = Group(get_kernel(kernel), points, as_weights(weights, n), shapes)
-        self._assemble(points, [group], as_bounds(bounds, points))
+        sample = Sample(centres, weights)
+        group = _one_group(sample, bandwidth, kernel, scales)
+        self._assemble(sample.points, [group], as_bounds(bounds, sample.points))
+
+    @classmethod
+    def _of_sample(
+        cls,
+        sample: Sample,
+        bandwidth: ArrayLike,
+        kernel: str,
+        bounds: Bounds | None,
+        scales: ArrayLike | None = None,
+    ) -> Self:
+        """It shares the sample's arrays."""
+        group = _one_group(sample, bandwidth, kernel, scales)
+        return cls._of_groups(sample.points, [group], bounds)
 
     @classmethod
     def _of_groups(cls, points: Floats, groups: Sequence[Group], bounds: Bounds | None) -> Self:
@@ -134,7 +154,7 @@ class Density:
         self._require_positive("cannot be sampled")
         n = whole_number(n_samples, "n_samples", 0)
         rng = random_source(random_state)
-        return self._draw_from(rng.choice(len(self.centres), n, p=self.weights), rng)
+        return self._draw_from(self._kernels_at(rng.random_sample(n)), rng)
 
     # The rest serves the engine's diagnostics.
 
@@ -228,9 +248,14 @@ class Density:
 
     def _stratified_sample(self, n: int, rng: np.random.RandomState) -> Floats:
         """Draws shared out among the kernels by weight, which steadies a mean over them."""
-        return self._draw_from(
-            np.searchsorted(np.cumsum(self.weights), (np.arange(n) + 0.5) / n), rng
-        )
+        return self._draw_from(self._kernels_at((np.arange(n) + 0.5) / n), rng)
+
+    def _kernels_at(self, shares: Floats) -> Ints:
+        """The kernels in which these shares of the cumulative weight fall."""
+        if len(unrepeated(self.weights)) == 1:
+            return (shares * len(self.weights)).astype(np.int64)
+        cumulative = np.cumsum(self.weights)
+        return np.searchsorted(cumulative / cumulative[-1], shares, side="right")
 
     def _draw_from(self, chosen: Ints, rng: np.random.RandomState) -> Floats:
         """One draw from each of the chosen kernels."""

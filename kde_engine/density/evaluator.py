@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from kde_engine.arrays import Floats, Ints
+from kde_engine.arrays import Floats, Ints, unrepeated
+from kde_engine.compute.columns import column_limits
 from kde_engine.compute.profiles import DEPTH
 from kde_engine.density.bounds import Bounds
 from kde_engine.density.grid import GRID_DEPTH
@@ -17,17 +18,12 @@ class Evaluator:
     """Where `left_out` is given, query i does without the kernels of row `left_out[i]`."""
 
     def __init__(self, groups: Sequence[Group], bounds: Bounds | None) -> None:
-        self._groups = [group for group in groups if group.weights.any()]
+        self._groups = [group for group in groups if unrepeated(group.weights).any()]
         self._bounds = bounds
 
     def extent(self, depth: float) -> Floats:
         """The box (d, 2) beyond which every unfolded kernel is below exp(-depth) of its peak."""
-        ends = []
-        for group in self._groups:
-            counted = group.weights > 0
-            centres, margins = group.centres[counted], group.margins(depth)[counted]
-            ends += [(centres - margins).min(axis=0), (centres + margins).max(axis=0)]
-        return np.column_stack([np.min(ends, axis=0), np.max(ends, axis=0)])
+        return column_limits(np.vstack([group.extent(depth).T for group in self._groups]))
 
     def images(self, queries: Floats) -> Iterator[tuple[Ints | slice, Floats]]:
         if self._bounds is None:

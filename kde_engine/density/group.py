@@ -1,16 +1,20 @@
 """Kernels that share a covariance, up to their own scales. A `Density` has one group or several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from kde_engine.arrays import Floats, Ints
+from kde_engine.arrays import Floats, Ints, unrepeated
+from kde_engine.compute.columns import column_limits
 from kde_engine.density.binned import plan_binning
 from kde_engine.density.field import Field, log_unit_peak
 from kde_engine.density.shapes import Shapes
+from kde_engine.density.spread import plan_spreading
 from kde_engine.density.tiled import tiled_seconds, tiled_values
 from kde_engine.kernels import Kernel
+
+_FEW = 5000  # kernels, which are quick to sum exactly
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +33,30 @@ class Group:
     def field(self) -> Field:
         return Field(self.centres, self.weights, self.shapes, self.kernel, self.rows)
 
+    @cached_property
+    def _limits(self) -> Floats:
+        counted = slice(None) if unrepeated(self.weights).all() else self.weights > 0
+        return column_limits(self.centres[counted])
+
+    def extent(self, depth: float) -> Floats:
+        """The box (d, 2) beyond which every kernel is below exp(-depth) of its peak."""
+        if self.shapes.is_shared:
+            one = replace(self, shapes=Shapes(self.shapes.covariance, self.shapes.scales[:1]))
+            return self._limits + np.outer(one.margins(depth)[0], [-1, 1])
+        counted = self.weights > 0
+        centres, margins = self.centres[counted], self.margins(depth)[counted]
+        return column_limits(np.vstack([centres - margins, centres + margins]))
+
     def on_lattice(self, axes: tuple[Floats, ...], regular: bool) -> Floats:
-        """The sum at every node. Only a `regular` lattice may be binned."""
-        if regular:
-            plan = plan_binning(self.centres, self.shapes, self.kernel, axes)
-            if plan and plan.seconds < tiled_seconds(self.centres, self.shapes, self.kernel, axes):
-                return plan.values(self.centres, self.weights)
+        """The sum at every node, by the quickest way that is accurate enough."""
+        n, shapes, kernel = len(self.centres), self.shapes, self.kernel
+        plans = [
+            regular and plan_binning(self.centres, shapes, kernel, axes),
+            n > _FEW and plan_spreading(n, self._limits, shapes, kernel, axes, regular),
+        ]
+        plan = min((plan for plan in plans if plan), key=lambda plan: plan.seconds, default=None)
+        if plan and plan.seconds < tiled_seconds(self.centres, shapes, kernel, axes):
+            return plan.values(self.centres, self.weights)
         return tiled_values(self.field, axes)
 
     def peaks(self) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kde_engine.arrays import Floats, Ints
+from kde_engine.arrays import Floats, Ints, unrepeated
 from kde_engine.compute.threads import map_chunks
 from kde_engine.exceptions import DataError
 from kde_engine.validation import as_floats
@@ -105,7 +105,7 @@ class Shapes:
 
     @cached_property
     def is_shared(self) -> bool:
-        return not self.is_full and bool(self.scales.min() == self.scales.max() == 1)
+        return not self.is_full and bool((unrepeated(self.scales) == 1).all())
 
     def log_determinants(self) -> Floats:
         """log det S_i (n,)."""

@@ -77,14 +77,8 @@ class AdaptiveKDE(BaseKDE):
         sensitivity = fraction(self.sensitivity, "sensitivity")
         bandwidth = self._resolve_bandwidth(sample)
         factors = local_factors(sample, bandwidth.covariance, self.kernel, sensitivity, bounds)
-        density = Density(
-            sample.points,
-            bandwidth.covariance,
-            kernel=self.kernel,
-            weights=sample.weights,
-            scales=self._scales(sample, bandwidth, factors, bounds),
-            bounds=self.bounds,
-        )
+        scales = self._scales(sample, bandwidth, factors, bounds)
+        density = Density._of_sample(sample, bandwidth.covariance, self.kernel, bounds, scales)
         self.bandwidth_, self.local_factors_ = bandwidth, factors
         return density
 

@@ -47,10 +47,4 @@ class FixedKDE(BaseKDE):
 
     def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
         self.bandwidth_ = resolve_bandwidth(sample, self.bandwidth, get_kernel(self.kernel))
-        return Density(
-            sample.points,
-            self.bandwidth_.covariance,
-            kernel=self.kernel,
-            weights=sample.weights,
-            bounds=self.bounds,
-        )
+        return Density._of_sample(sample, self.bandwidth_.covariance, self.kernel, bounds)

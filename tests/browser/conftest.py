@@ -1,5 +1,4 @@
 import os
-import shutil
 import sys
 import time
 from pathlib import Path
@@ -7,19 +6,16 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from .driver import Visitor, free_port, serving
+from .driver import Visitor, free_port, launch, serving
 
 ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(scope="session")
 def browser():
-    on_path = shutil.which("chromium") or shutil.which("chromium-browser")
     with sync_playwright() as playwright:
         try:
-            chromium = playwright.chromium.launch(
-                executable_path=on_path, args=["--disable-background-networking", "--disable-quic"]
-            )
+            chromium = launch(playwright)
         except Error as error:
             if os.environ.get("CI"):
                 raise

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import time
@@ -13,6 +14,13 @@ import numpy as np
 TIMEOUT = int(
     os.environ.get("BROWSER_TIMEOUT", 120)
 )  # seconds; generous, since the first run compiles
+
+
+def launch(playwright):
+    return playwright.chromium.launch(
+        executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
+        args=["--disable-background-networking", "--disable-quic"],
+    )
 
 
 def free_port():
@@ -51,7 +59,7 @@ def serving(command, port, folder, log):
 
     try:
         eventually(listening)
-        yield
+        yield process
     finally:
         process.terminate()
         process.wait(30)

@@ -13,7 +13,7 @@ def expect_text(visitor, selector, *parts):
     def check():
         text = visitor.text(selector)
         for part in parts:
-            assert part in text
+            assert part in text, f"{part!r} is not in {text!r}"
 
     eventually(check)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from kde_engine import ShapeAdaptiveKDE
+from kde_engine.compute import columns
 from kde_engine.compute.neighbours import find_neighbourhoods
 from kde_engine.compute.threads import map_chunks, observed
 from kde_engine.density.grid import lattice
@@ -87,3 +88,19 @@ def test_memo_computes_once_for_many_threads():
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda _: memo.get("key", compute), range(4))) == [7] * 4
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize("n", [1, 2, 63, 200, 70_001])
+@pytest.mark.parametrize("kind", ["normal", "tied", "periodic"])
+def test_column_summaries_equal_numpys(n, kind):
+    rng = np.random.default_rng(n)
+    points = rng.normal(size=(n, 2)).round(0 if kind == "tied" else 12)
+    if kind == "periodic":  # every probe lands on a far value, so the bracket misses
+        points[::4] += 100
+    weights = rng.dirichlet(np.ones(n))
+    for p in (0, 0.2, 0.5, 0.99, 1):
+        expected = np.quantile(points, p, axis=0)
+        np.testing.assert_allclose(columns.quantiles(points, p) + points[0], expected, atol=1e-12)
+    np.testing.assert_array_equal(columns.column_limits(points).T, [points.min(0), points.max(0)])
+    expected = np.cov(points.T, aweights=weights, ddof=0)
+    np.testing.assert_allclose(columns.scatter_matrix(points, weights), expected, atol=1e-10)

@@ -6,6 +6,7 @@ from scipy.special import logsumexp
 from kde_engine import DataError, Density
 from kde_engine.density.binned import plan_binning
 from kde_engine.density.grid import grid_axes, lattice
+from kde_engine.density.spread import plan_spreading
 from kde_engine.kernels import get_kernel
 
 from . import naive
@@ -138,6 +139,29 @@ def test_binning_keeps_its_tolerance_even_for_one_point(kernel, d, n):
     expected = naive_terms(density, covariance, lattice(axes)).sum(axis=0)
     binned = plan.values(density.centres, density.weights)
     assert_near_peak(binned.ravel(), expected, GRID_TOLERANCE[d])
+
+
+@pytest.mark.parametrize("regular", [True, False])
+@pytest.mark.parametrize("n", [1, 150])
+@pytest.mark.parametrize("spacings", [(0.1, 3, 1.1), (1.09, 0.5, 0), (1.11, 0, 0.7), (4, 1.3, 2)])
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_spreading_keeps_its_tolerance_even_for_one_point(d, spacings, n, regular):
+    # The extent cuts through the data. Spacings are in bandwidths, and 0 makes a slice.
+    std = np.array([0.2, 0.1, 0.3])[:d]
+    axes = grid_axes(
+        9,
+        [(a - 4 * s * h, a + 4 * s * h) for a, s, h in zip(range(d), spacings, std, strict=False)],
+        d,
+    )
+    points = lumpy(n, d) if n > 1 else np.arange(d)[None] + 0.0137
+    density = Density(points, std, weights=np.arange(1, n + 1))
+    limits = np.column_stack([points.min(axis=0), points.max(axis=0)])
+    plan = plan_spreading(
+        n, limits, density._groups[0].shapes, get_kernel("gaussian"), axes, regular
+    )
+    expected = naive_terms(density, np.diag(std**2), lattice(axes)).sum(axis=0)
+    found = plan.values(density.centres, density.weights).ravel()
+    np.testing.assert_allclose(found, expected, atol=2e-4 * d * density.pdf(points).max())
 
 
 @pytest.mark.parametrize("h", [1e-3, 0.3])

@@ -1,0 +1,142 @@
+"""From input to paint in Chromium, beside a bare Bokeh slider, and the wait for the first screen."""
+
+import os
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from unittest.mock import patch
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import free_port, launch, serving
+
+from .report import duration, heading, row
+
+MOVES = 7
+APP = sys.executable, "-c", "from dashboard.cli import main; main()", "--no-show"
+FLOOR = sys.executable, "-m", "bokeh", "serve", str(Path(__file__).with_name("floor.py"))
+FIXED = "estimator=fixed&kernel=gaussian&rule=silverman&size=1000000"
+
+# For each glyph, a promise of the time from the next input until its new data are painted.
+WATCH = """([input, glyphs]) => {
+  let start
+  addEventListener(input, event => (start = event.timeStamp), {capture: true, once: true})
+  const once = signal => new Promise(resolve => {
+    const slot = () => (signal.disconnect(slot), resolve())
+    signal.connect(slot)
+  })
+  window.painted = Promise.all(glyphs.map(async name => {
+    const glyph = Bokeh.documents[0].get_model_by_name(name), plot = Bokeh.index.find_one(glyph).parent
+    await once(glyph.data_source.properties.data.change)
+    await once(plot.repainted)
+    await new Promise(requestAnimationFrame)
+    return (performance.now() - start) / 1000
+  }))
+}"""
+DRAWN = """name => {
+  const glyph = window.Bokeh?.documents[0]?.get_model_by_name(name)
+  return glyph?.data_source.get_length() > 0 && Bokeh.index.find_one(glyph)?.parent.has_finished()
+}"""
+
+
+@contextmanager
+def server(command=APP):
+    port = free_port()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(command, port, folder, Path(folder, "log")),
+    ):
+        yield f"http://localhost:{port}/"
+
+
+@contextmanager
+def visit(browser, url, *glyphs):
+    """A visitor with an empty cache, once these glyphs are drawn."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.goto(url, wait_until="commit", timeout=120_000)
+    for glyph in glyphs:
+        page.wait_for_function(DRAWN, arg=glyph, polling=50, timeout=120_000)
+    yield page
+    page.close()
+
+
+def response(page, act, event, *glyphs):
+    """For each glyph, the median over some moves a second apart. The error curves run meanwhile."""
+    times = []
+    for _ in range(MOVES):
+        page.wait_for_timeout(1000)
+        page.evaluate(WATCH, [event, glyphs])
+        act()
+        times.append(page.evaluate("painted"))
+    return [median(column) for column in zip(*times, strict=True)]
+
+
+def slide(page, selector, *glyphs):
+    page.locator(selector).get_by_role("slider").focus()
+    return response(page, lambda: page.keyboard.press("ArrowRight"), "keydown", *glyphs)
+
+
+def actions(browser, url):
+    """Each action's name, seconds and goal."""
+    for d, glyph in (1, "line_estimate"), (2, "plane_density"):
+        with visit(browser, f"{url}?dimension={d}&{FIXED}", glyph, "calibration_points") as page:
+            (seconds,) = slide(page, ".control-bandwidth", glyph)
+            yield f"Bandwidth slider, fixed KDE, a million points, {d}D", seconds, 2
+    with visit(browser, f"{url}?dimension=3&dataset=M3", "calibration_points") as page:
+        box = page.locator(".card.box").bounding_box()
+        places = iter(box["x"] + 20 * np.arange(5, 99))
+        page.mouse.move(next(places), y := box["y"] + box["height"] / 2)
+        (seconds,) = response(page, lambda: page.mouse.wheel(0, -40), "wheel", "box_points")
+        yield "Zooming M3's 120,000 points", seconds, 2
+        page.mouse.down()
+        (seconds,) = response(
+            page, lambda: page.mouse.move(next(places), y), "pointermove", "box_points"
+        )
+        yield "Rotating them", seconds, 2
+    with visit(browser, f"{url}?dimension=3&dataset=S4", "calibration_points") as page:
+        for control, name in ("bandwidth", "Bandwidth"), ("k", "k"):
+            first, exact = slide(page, f".control-{control}", "plane_density", "calibration_points")
+            yield f"{name} slider, saMBE on S4: the first picture", first, 3
+            yield "The same: all exact, but for the error curves", exact, 15
+
+
+def first_screens(browser):
+    glyphs = "plane_density", "plane_points"
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        for title, goal in ("The very first start, which compiles", 20), ("A later start", 8):
+            start = time.perf_counter()
+            with server() as url, visit(browser, url, *glyphs) as page:
+                yield title, time.perf_counter() - start, goal
+                page.wait_for_function(DRAWN, arg="calibration_points", timeout=120_000)
+    with server() as url:
+        for title, query, drawn in (
+            ("A further visitor", "", glyphs),
+            ("The same, to a lesson", "?page=lessons&lesson=4", ["line_estimate"]),
+        ):
+            times = []
+            for _ in range(4):
+                start = time.perf_counter()
+                with visit(browser, url + query, *drawn) as page:
+                    times.append(time.perf_counter() - start)
+                    page.get_by_text("Up to date").wait_for(timeout=120_000)
+            yield title, median(times[1:]), 3
+
+
+def main():
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        with server(FLOOR) as url, visit(browser, url, "curve") as page:
+            (floor,) = slide(page, "body", "curve")
+        heading("From input to paint", "Time", "Over the floor", "Goal")
+        row("The floor: a bare Bokeh slider and one curve", duration(floor), "1×", "")
+        with server() as url:
+            for title, seconds, goal in actions(browser, url):
+                row(title, duration(seconds), f"{seconds / floor:.1f}×", f"{goal}×")
+        print()
+        heading("Until the main plot is drawn", "Time", "Goal")
+        for title, seconds, goal in first_screens(browser):
+            row(title, duration(seconds), f"{goal} s")
