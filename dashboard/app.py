@@ -1,10 +1,8 @@
 """One visitor's app."""
 
 import gc
-import logging
 import threading
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -13,11 +11,9 @@ import panel_material_ui as mui
 from bokeh.events import DocumentReady
 from bokeh.models import CustomJS
 from panel.util import edit_readonly
-from threadpoolctl import threadpool_limits
-from tornado.websocket import WebSocketClosedError
 
 from dashboard.pages.shell import Shell
-from dashboard.plots.raster import warm_up
+from dashboard.process import prepare_process, tune_browser
 from dashboard.state.links import Link
 from dashboard.state.upload import Upload
 
@@ -45,12 +41,6 @@ _PAGE_SX = {
     },
 }
 
-# Bokeh misses a plot's new height when a heading above it grows, and clips its axis.
-_MEND_LAYOUT = """
-const stale = v => v.canvas_view && v.bbox.height && v.layout?.bbox.height != v.bbox.height
-setInterval(() => Bokeh.index.query_one(stale)?.compute_layout(), 700)
-"""
-
 # On a phone the side bar covers the page, so it starts closed, and closes when a lesson is chosen.
 _FOLD_SIDEBAR = """
 const page = [...Bokeh.documents[0].all_models].find(model => model.data?.sidebar_open != null)
@@ -58,19 +48,6 @@ const fold = () => innerWidth < 900 && (page.data.sidebar_open = false)
 addEventListener("kernelscope-navigated", fold)
 fold()
 """
-
-
-def _is_worth_logging(record: logging.LogRecord) -> bool:
-    """Panel lets a visitor who leaves in the middle of an update end in a traceback."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
-
-
-@cache
-def _prepare_process() -> None:
-    logging.getLogger("asyncio").addFilter(_is_worth_logging)
-    # The matrices here are tiny, and idle BLAS threads spin on the cores that the sums need.
-    threadpool_limits(1, "blas")
-    threading.Thread(target=warm_up, daemon=True).start()
 
 
 def _visitors_link() -> Link:
@@ -102,8 +79,9 @@ def create_app(upload: Upload | None = None) -> mui.Page:
     document = pn.state.curdoc
     if document is None:
         raise RuntimeError("Serve the app, with `kernelscope` or `panel serve dashboard`.")
-    _prepare_process()
-    document.js_on_event(DocumentReady, CustomJS(code=_MEND_LAYOUT + _FOLD_SIDEBAR))
+    prepare_process()
+    tune_browser()
+    document.js_on_event(DocumentReady, CustomJS(code=_FOLD_SIDEBAR))
     link = _visitors_link()
     shell = Shell(document, link, upload and _visitors_copy(upload, link))
     settings = shell.settings

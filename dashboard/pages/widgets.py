@@ -45,10 +45,16 @@ _INPUT_SX = {
 }
 
 
+class _Markup(pn.pane.HTML):
+    def _update(self, ref: str, model: Any) -> None:
+        """Panel would renew the style sheets too, which makes Bokeh walk the whole page."""
+        model.text = self._transform_object(self.object)["object"]
+
+
 def html(text: str = "", kind: str = "", **options: Any) -> pn.pane.HTML:
     """A pane for markup. Whoever sets its text escapes it."""
     options = {"margin": 0, "sizing_mode": "stretch_width", **options}
-    return pn.pane.HTML(
+    return _Markup(
         text, css_classes=kind.split(), stylesheets=[STYLESHEET], disable_math=True, **options
     )
 
@@ -56,8 +62,11 @@ def html(text: str = "", kind: str = "", **options: Any) -> pn.pane.HTML:
 def _build(widget: Any, parameter: Any, options: dict[str, Any]) -> Any:
     options = {"margin": 0, "size": "small", "sizing_mode": "stretch_width", **options}
     if parameter is None:
-        return widget(**options)
-    return widget.from_param(parameter, description="", **options)
+        built = widget(**options)
+    else:
+        built = widget.from_param(parameter, description="", **options)
+    built._debounce = 0  # the workers skip stale requests themselves
+    return built
 
 
 def slider(widget: Any, parameter: Any = None, **options: Any) -> Any:
@@ -279,6 +288,8 @@ class Card(pn.viewable.Viewer):
 
 
 def plot_pane(figure: Any) -> pn.pane.Bokeh:
+    for renderer in figure.renderers:  # nothing is selected or muted, and each look is a model
+        renderer.update(nonselection_glyph=None, muted_glyph=None)
     return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
 
 

@@ -149,7 +149,6 @@ class EditablePlot(ChartPlot):
             size=15,
             color=style.HIGHLIGHT,
             alpha=0.75,
-            nonselection_alpha=0.75,
             name=f"{name}_handles",
         )
         tool = PointDrawTool(renderers=[handles])

@@ -13,6 +13,7 @@ from dashboard.plots.ticks import log_ticks, tick_format
 from kde_engine.arrays import Floats
 
 hv.Store.set_current_backend("bokeh")
+hv.renderer("bokeh").webgl = False  # slow to start without a GPU
 
 _BINS = 36
 

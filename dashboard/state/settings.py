@@ -141,8 +141,8 @@ class Settings(param.Parameterized):
         return catalogue.has_groups(self.dataset)
 
     @property
-    def max_points(self) -> int | None:
-        return catalogue.ESTIMATORS[self.estimator].limit(self.dimension if self.choice else None)
+    def max_points(self) -> int:
+        return catalogue.ESTIMATORS[self.estimator].limit(self.dimension, own=bool(self.choice))
 
     def source(self) -> Source:
         bounds = self.bounds[: self.dimension] if self.bounds != _OPEN_BOUNDS else ()
@@ -217,7 +217,7 @@ class Settings(param.Parameterized):
         }
         entry = catalogue.ESTIMATORS[self.estimator]
         taken = {name: value for c in entry.controls for name, value in by_control[c].items()}
-        return Method(self.estimator, full_run=self.full_run and bool(self.max_points), **taken)
+        return Method(self.estimator, full_run=self.full_run, **taken)
 
     def use(self, method: Method) -> None:
         """Set the controls so that they give this method."""

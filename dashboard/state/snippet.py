@@ -163,7 +163,8 @@ def _figure_lines(analysis: Analysis, points: str, weights: str) -> list[str]:
         lines += [
             f"error = diagnostics.integrated_squared_error(kde, {truth}{weight})",
             "print('Integrated squared error', error)",
-            "print('Mean squared error', np.mean((density - data.truth.pdf(X)) ** 2))",
+            f"true = data.truth.pdf(X{'[rows]' * some})",
+            "print('Mean squared error', np.mean((density - true) ** 2))",
         ]
     else:
         arguments = f"kde, {points}{weights}{weight}{', rows=rows' * some}"

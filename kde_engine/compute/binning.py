@@ -1,4 +1,4 @@
-"""Putting points' weights on a lattice: on the corners of each one's cell, or as small Gaussians."""
+"""Points' weights on a lattice: on the corners of each one's cell, or as small Gaussians."""
 
 from collections.abc import Callable
 from typing import Any

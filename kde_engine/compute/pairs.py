@@ -39,7 +39,7 @@ def _tally(
                 for a in range(axis * per_axis, (axis + 1) * per_axis):
                     square += (points[i, a] - points[j, a]) ** 2
                 # A float's leading bits are its logarithm, near enough to bin by.
-                leading = np.float64(square).view(np.int64) >> (52 - bits)
+                leading = int(np.float64(square).view(np.int64)) >> (52 - bits)
                 slot = min(max(leading - base, 0), bins - 1)
                 totals[axis, slot, 0] += weight
                 totals[axis, slot, 1] += weight * square

@@ -2,7 +2,7 @@
 
 Where the nodes lie over a bandwidth apart, each kernel is added to the few that it reaches. Else a
 narrower Gaussian is added to coarse bins, and the rest of the variance follows as a matrix product
-along that axis, as in Greengard and Lee (2004). Either way errs by under 0.02% of the peak per axis.
+along that axis, as in Greengard and Lee (2004). The error is under 0.02% of the peak per axis.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""From input to paint in Chromium, beside a bare Bokeh slider, and the wait for the first screen."""
+"""From input to paint in Chromium, beside a bare Bokeh slider, and to the first screen."""
 
 import os
 import sys
@@ -30,7 +30,8 @@ WATCH = """([input, glyphs]) => {
     signal.connect(slot)
   })
   window.painted = Promise.all(glyphs.map(async name => {
-    const glyph = Bokeh.documents[0].get_model_by_name(name), plot = Bokeh.index.find_one(glyph).parent
+    const glyph = Bokeh.documents[0].get_model_by_name(name)
+    const plot = Bokeh.index.find_one(glyph).parent
     await once(glyph.data_source.properties.data.change)
     await once(plot.repainted)
     await new Promise(requestAnimationFrame)

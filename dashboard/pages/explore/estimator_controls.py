@@ -119,8 +119,7 @@ class StepsSection(Section):
 
 class SubsampleSection(Section):
     def applies(self) -> bool:
-        limit = self.settings.max_points
-        return bool(limit and self.facts and self.facts.data.full_size > limit)
+        return bool(self.facts and self.facts.data.full_size > self.settings.max_points)
 
     def build(self) -> list[Any]:
         self._box = checkbox(self.settings.param.full_run, margin=(0, 0, 0, 8))

@@ -118,7 +118,8 @@ def make_control(entry: dict[str, Any]) -> Control:
             raise ValueError("a control has no options")
         name = _slug(entry.get("label", ""))
         taken = name in {"v", "lesson", "theme", *SETTINGS_FIELDS, *KNOBS}
-        return Buttons(**{"name": name + "-choice" * taken} | entry)
+        named: dict[str, Any] = {"name": name + "-choice" * taken}
+        return Buttons(**named | entry)
     if "low" in entry:
         slider = Slider(**entry)
         if not (slider.low < slider.high and (slider.step or slider.low) > 0):

@@ -30,7 +30,7 @@ def _by_step(outcome: Outcome) -> Chart:
         marks.append(Mark("spot", colour, path(chosen := outcome.steps[method], entropies[chosen])))
     marks.append(Mark("dash", "ink", path(steps[[0, -1]], outcome.hybrid), "Hybrid"))
     chosen_values = [outcome.hybrid, *(outcome.by_step[m][s] for m, s in outcome.steps.items())]
-    low = min(outcome.hybrid, *map(np.min, outcome.by_step.values()))
+    low = min(outcome.hybrid, float(np.min(list(outcome.by_step.values()))))
     span = max(max(chosen_values) - low, 0.1)
     region = [(-0.4, steps[-1] + 0.4), (low - 0.15 * span, low + 2 * span)]
     return Chart(

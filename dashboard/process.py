@@ -1,0 +1,40 @@
+"""What a server's process sets up once, for all its visitors."""
+
+import base64
+import gc
+import logging
+import sys
+import threading
+from functools import cache
+
+import panel as pn
+from threadpoolctl import threadpool_limits
+from tornado.websocket import WebSocketClosedError
+
+from dashboard import bokeh_tuning
+from dashboard.pages.component import script
+from dashboard.plots.raster import warm_up
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Panel lets a visitor who leaves in the middle of an update end in a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
+@cache
+def prepare_process() -> None:
+    bokeh_tuning.install()
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
+    # The matrices here are tiny, and idle BLAS threads spin on the cores that the sums need.
+    threadpool_limits(1, "blas")
+    # After each compiled loop, a worker waits this long for the event loop to let it go on.
+    sys.setswitchinterval(0.001)
+    # A full collection stops every visitor, so it skips the libraries and comes less often.
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 10)
+    threading.Thread(target=warm_up, daemon=True).start()
+
+
+def tune_browser() -> None:
+    code = base64.b64encode(f"(() => {{{script('tuning.js')}}})()".encode()).decode()
+    pn.config.js_files = {"tuning": f"data:text/javascript;base64,{code}"}
