@@ -12,36 +12,26 @@ from bokeh.core.has_props import HasProps
 from bokeh.core.property.bases import ParameterizedProperty
 from bokeh.model import util
 
-_WITH_CHILDREN: dict[type, frozenset[str]] = {}
-
 
 @cache
-def _candidates(kind: Any) -> tuple[str, ...]:
-    return tuple(kind.properties_with_refs())
+def _properties_to_visit(kind: Any) -> dict[str, bool]:
+    """Those that can hold a model, and whether they do by default, as a plot's toolbar does."""
 
+    def holds_one(name: str) -> bool:
+        found: list[Any] = []
+        default = kind.lookup(name).class_default(kind)
+        util.visit_value_and_its_immediate_references(default, found.append)
+        return bool(found)
 
-def _defaults_with_children(owner: Any) -> frozenset[str]:
-    """The properties whose default is or holds a model, such as a plot's toolbar."""
-    kind = type(owner)
-    if kind not in _WITH_CHILDREN:
-
-        def has_children(name: str) -> bool:
-            found: list[Any] = []
-            default = owner.lookup(name).class_default(kind)
-            util.visit_value_and_its_immediate_references(default, found.append)
-            return bool(found)
-
-        _WITH_CHILDREN[kind] = frozenset(filter(has_children, _candidates(kind)))
-    return _WITH_CHILDREN[kind]
+    return {name: holds_one(name) for name in kind.properties_with_refs()}
 
 
 def visit_children(value: Any, visitor: Callable[[Any], None]) -> None:
     if not isinstance(value, HasProps):
         util.visit_value_and_its_immediate_references(value, visitor)
         return
-    given, always = value._property_values, _defaults_with_children(value)
-    for name in _candidates(type(value)):
-        if name in given or name in always:
+    for name, by_default in _properties_to_visit(value.__class__).items():
+        if by_default or name in value._property_values:
             util.visit_value_and_its_immediate_references(getattr(value, name), visitor)
 
 
@@ -57,6 +47,7 @@ def _remembered_on_owner(method: Callable[[Any], bool]) -> Callable[[Any], bool]
 def install() -> None:
     util.visit_immediate_value_references = visit_children
     # These depend on the class alone, and are asked for each property of each new model.
-    HasProps._overridden_defaults = classmethod(cache(HasProps._overridden_defaults.__func__))
+    overridden: Any = cache(HasProps._overridden_defaults.__func__)
+    HasProps._overridden_defaults = classmethod(overridden)
     kind = ParameterizedProperty
     kind._may_have_unstable_default = _remembered_on_owner(kind._may_have_unstable_default)

@@ -22,6 +22,7 @@ from kde_engine.sample import Sample
 
 # An exact sum at every point of a larger sample would take minutes.
 MOST_SCORED, _SCORED_INSTEAD = 50_000, 5000
+_LARGE = 10_000
 _SLICE_STEPS = 200
 _FENCE = 0.3  # of the central 98% of the data: how far beyond it the opening view may stretch
 
@@ -107,6 +108,11 @@ class Data:
         return 2 * self.sample.points.nbytes + 2 * self.sample.weights.nbytes
 
     @property
+    def is_large(self) -> bool:
+        """Whether its sums take long enough to be noticed."""
+        return self.sample.n > _LARGE
+
+    @property
     def has_truth(self) -> bool:
         return self.dataset.truth is not None
 
@@ -169,6 +175,9 @@ class Data:
         return np.linspace(low, high, _SLICE_STEPS + 1)
 
     def fullest_slice(self, axis: int) -> float:
+        return self.sample.stage(("fullest", axis), lambda: self._fullest_slice(axis))
+
+    def _fullest_slice(self, axis: int) -> float:
         positions = self.slice_positions(axis)
         half_step = (positions[1] - positions[0]) / 2
         edges = np.append(positions - half_step, positions[-1] + half_step)

@@ -34,7 +34,9 @@ def index_kernels(
     profile: int, tree: Tree, centres: Floats, heights: Floats, inverse: Floats, reach: Floats
 ) -> KernelIndex:
     """Arrange kernels, given in their original order, along the tree of their centres."""
-    centres, heights, inverse, reach = (a[tree.order] for a in (centres, heights, inverse, reach))
+    centres, heights, inverse, reach = (
+        a.take(tree.order, axis=0) for a in (centres, heights, inverse, reach)
+    )
     low, high = node_boxes(tree, centres - reach, centres + reach)
     return KernelIndex(profile, tree, centres, heights, inverse, reach, low, high)
 
@@ -214,13 +216,13 @@ def sum_at(index: KernelIndex, queries: Floats, own: Ints = NO_SKIP) -> Floats:
         position = np.full(len(queries) + 1, -1)
         position[order] = np.arange(len(queries))
         own = position[own[index.tree.order]]
-    return _sum_in_order(index, queries[order], order, own)
+    return _sum_in_order(index, queries.take(order, axis=0), order, own)
 
 
-def sum_of_others(index: KernelIndex) -> Floats:
-    """At each centre, the sum of all kernels but its own.
+def sum_at_centres(index: KernelIndex, with_own: bool) -> Floats:
+    """At each centre, the sum of all kernels, or of all but its own.
 
     The own kernel is skipped, as subtracting it afterwards would cancel every digit of a faint sum.
     """
-    own = np.arange(len(index.centres), dtype=np.int64)
+    own = NO_SKIP if with_own else np.arange(len(index.centres), dtype=np.int64)
     return _sum_in_order(index, index.centres, index.tree.order, own)

@@ -7,7 +7,7 @@ import numpy as np
 from kde_engine.arrays import Floats, Ints
 from kde_engine.compute.log_sums import log_sum_at
 from kde_engine.compute.profiles import DEPTH
-from kde_engine.compute.sums import KernelIndex, index_kernels, sum_at, sum_of_others
+from kde_engine.compute.sums import KernelIndex, index_kernels, sum_at, sum_at_centres
 from kde_engine.compute.tree import build_tree
 from kde_engine.density.shapes import Shapes
 from kde_engine.kernels import Kernel
@@ -46,10 +46,10 @@ class Field:
 
     def sums(self, queries: Floats, left_out: Ints | None) -> Floats:
         """In units of exp(log_scale). Query i does without the kernels of row `left_out[i]`."""
+        if queries is self._points:
+            return sum_at_centres(self.index, with_own=left_out is None)
         if left_out is None:
             return sum_at(self.index, self.whiten(queries))
-        if queries is self._points:
-            return sum_of_others(self.index)
         query_of_row = np.full(max(self._owners[-1], left_out.max(initial=0)) + 1, -1)
         query_of_row[left_out] = np.arange(len(left_out))
         return sum_at(self.index, self.whiten(queries), query_of_row[self._owners])

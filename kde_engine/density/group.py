@@ -41,8 +41,7 @@ class Group:
     def extent(self, depth: float) -> Floats:
         """The box (d, 2) beyond which every kernel is below exp(-depth) of its peak."""
         if self.shapes.is_shared:
-            one = replace(self, shapes=Shapes(self.shapes.covariance, self.shapes.scales[:1]))
-            return self._limits + np.outer(one.margins(depth)[0], [-1, 1])
+            return self._limits + np.outer(self.shared_margins(depth), [-1, 1])
         counted = self.weights > 0
         centres, margins = self.centres[counted], self.margins(depth)[counted]
         return column_limits(np.vstack([centres - margins, centres + margins]))
@@ -74,6 +73,11 @@ class Group:
         if self.kernel.radial or self.shapes.is_upright:
             return reach * self.shapes.axis_stds
         return reach * np.abs(self.shapes.matrices()).sum(axis=2)  # a turned cube's corners
+
+    def shared_margins(self, depth: float) -> Floats:
+        """The same (d,), where all the kernels have one shape."""
+        one = Shapes(self.shapes.covariance, self.shapes.scales[:1])
+        return replace(self, shapes=one).margins(depth)[0]
 
     def subset(self, keep: Ints) -> "Group":
         shapes = Shapes(self.shapes.covariance, self.shapes.scales[keep])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kde_engine.arrays import Floats, Ints, unrepeated
-from kde_engine.compute.threads import map_chunks
+from kde_engine.compute.matrices import axis_ratios, inverses_and_log_determinants
 from kde_engine.exceptions import DataError
 from kde_engine.validation import as_floats
 
@@ -75,6 +75,10 @@ def as_scales(scales: ArrayLike | None, n: int, d: int) -> Floats:
     return given.reshape(n, -1)
 
 
+def _row_lengths(matrices: Floats) -> Floats:
+    return np.sqrt(np.einsum("nab,nab->na", matrices, matrices))
+
+
 @dataclass(frozen=True, eq=False)
 class Shapes:
     """Kernel i is the unit kernel mapped by `root @ S_i`, where S_i is its row of `scales`."""
@@ -101,7 +105,11 @@ class Shapes:
     @property
     def is_upright(self) -> bool:
         """Whether every kernel's axes are the data's."""
-        return not self.is_full and np.count_nonzero(self.root) == len(self.root)
+        return not self.is_full and self._is_diagonal
+
+    @property
+    def _is_diagonal(self) -> bool:
+        return np.count_nonzero(self.root) == len(self.root)
 
     @cached_property
     def is_shared(self) -> bool:
@@ -111,22 +119,26 @@ class Shapes:
         """log det S_i (n,)."""
         if not self.is_full:
             return np.log(self.scales).mean(axis=1) * len(self.root)
-        signs, logs = np.linalg.slogdet(self.scales)
-        if not signs.all():
+        return self._inverted[1]
+
+    @cached_property
+    def _inverted(self) -> tuple[Floats, Floats]:
+        inverses, logs = inverses_and_log_determinants(self.scales)
+        if not np.isfinite(logs).all():
             raise DataError("A kernel's scale matrix is singular. Each must be invertible.")
-        return logs
+        return inverses, logs
 
     def inverses(self) -> Floats:
         """S_i⁻¹, with matrices flattened to (n, d * d)."""
         if self.is_full:
-            return np.linalg.inv(self.scales).reshape(len(self.scales), -1)
+            return self._inverted[0].reshape(len(self.scales), -1)
         return 1 / self.scales
 
     def half_widths(self, cube: bool) -> Floats:
         """How far S_i takes the unit ball, or cube, along each axis: (n, 1) or (n, d)."""
-        return (
-            np.linalg.norm(self.scales, 1 if cube else 2, axis=2) if self.is_full else self.scales
-        )
+        if not self.is_full:
+            return self.scales
+        return np.abs(self.scales).sum(axis=2) if cube else _row_lengths(self.scales)
 
     def stretches(self) -> Floats:
         """An upper bound (n,) on how much S_i lengthens any vector."""
@@ -138,13 +150,15 @@ class Shapes:
     def matrices(self, which: Ints | slice = slice(None)) -> Floats:
         """The scale matrices `root @ S_i` (m, d, d) of the chosen kernels."""
         scales = self.scales[which]
-        return self.root @ scales if self.is_full else self.root * scales[:, None, :]
+        if not self.is_full:
+            return self.root * scales[:, None, :]
+        return np.diag(self.root)[:, None] * scales if self._is_diagonal else self.root @ scales
 
     @cached_property
     def axis_stds(self) -> Floats:
         """Each kernel's standard deviation along each axis (n, d)."""
         if self.is_full:
-            return np.linalg.norm(self.matrices(), axis=2)
+            return _row_lengths(self.matrices())
         if self.scales.shape[1] == 1:
             return self.scales * np.sqrt(np.diag(self.covariance))
         return np.sqrt(self.scales**2 @ self.root.T**2)
@@ -169,7 +183,4 @@ class Shapes:
         if self.is_upright:
             axes = self.scales * np.diag(self.root)
             return axes.max(axis=1) / axes.min(axis=1)
-        conditions = map_chunks(
-            lambda a, b: np.linalg.cond(self.matrices(slice(a, b))), len(self.scales), smallest=4096
-        )
-        return np.concatenate(conditions)
+        return axis_ratios(self.matrices())

@@ -5,6 +5,7 @@ from scipy.ndimage import map_coordinates
 
 from kde_engine.arrays import Floats
 from kde_engine.density import Density
+from kde_engine.density.grid import GRID_DEPTH
 
 LARGE = 50_000  # kernels
 
@@ -34,5 +35,16 @@ def quick_pdf(density: Density, places: Floats) -> Floats:
     values = map_coordinates(grid.values, cells.T, order=3, mode="nearest")
     outside = ((places < low) | (places > high)).any(axis=1)
     if outside.any():
-        values[outside] = density.pdf(places[outside])
+        values[outside] = _beyond(density, places[outside], low, high)
     return values
+
+
+def _beyond(density: Density, places: Floats, low: Floats, high: Floats) -> Floats:
+    """At places outside a box, which the kernels deep inside it do not reach."""
+    reach = np.max([group.shared_margins(GRID_DEPTH) for group in density._groups], axis=0)
+    near = np.zeros(len(density._points), dtype=bool)
+    for column, start, stop in zip(density._points.T, low + reach, high - reach, strict=True):
+        near |= (column <= start) | (column >= stop)
+    if not any(group.weights[near[group.rows]].any() for group in density._groups):
+        return np.zeros(len(places))
+    return density._part(near).pdf(places)

@@ -22,7 +22,9 @@ def edge_radius(density: Density) -> float:
 
 def typical_size(density: Density, spans: Floats) -> float:
     """The bandwidth of the larger kernels, as a share of a region with these spans (d,)."""
-    return float(np.quantile((density._axis_stds / spans).max(axis=1), 0.85))
+    some = np.arange(0, len(density.centres), 1 + len(density.centres) // 4000)
+    stds = np.linalg.norm(density._matrices(some), axis=2)
+    return float(np.quantile((stds / spans).max(axis=1), 0.85))
 
 
 def principal_axes(density: Density, which: Ints) -> Floats:
@@ -36,7 +38,7 @@ def kernel_curves(density: Density, which: Ints) -> Floats:
     kernel = get_kernel(density.kernel)
     radii = np.linspace(-1, 1, 79) * (1 if kernel.compact else kernel.cutoff(depth=8))
     heights = np.pad(kernel.heights(radii), 1) * np.exp(-kernel.log_volume(1))
-    units = density._axis_stds[which] * kernel.unit(1)
+    units = density._matrices(which)[:, 0] * kernel.unit(1)
     places = density.centres[which] + units * np.pad(radii, 1, mode="edge")
     return np.stack([places, heights * density.weights[which, None] / units], axis=-1)
 

@@ -26,14 +26,14 @@ def local_factors(
     """γ = (pilot / its geometric mean)^(-β) at each point (n,), and 1 at those without weight."""
     factors = np.ones(sample.n)
     if sensitivity > 0:
-        (points, weights), limits = sample.counted, bounds.pairs if bounds else None
-        positive = get_kernel(kernel).base.name
-        log_pilot = sample.stage(
-            ("pilot", positive, covariance.tobytes(), bounds),
-            lambda: Density(
-                points, covariance, kernel=positive, weights=weights, bounds=limits
-            ).logpdf(points),
-        )
+        (points, weights), positive = sample.counted, get_kernel(kernel).base.name
+
+        def pilot() -> Floats:
+            counted = sample if points is sample.points else Sample(points, weights)
+            density = Density._of_sample(counted, covariance, positive, bounds)
+            return density._evaluator.log_density(counted.points)
+
+        log_pilot = sample.stage(("pilot", positive, covariance.tobytes(), bounds), pilot)
         factors[sample.weights > 0] = np.exp(sensitivity * (weights @ log_pilot - log_pilot))
     return factors
 

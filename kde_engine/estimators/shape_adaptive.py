@@ -9,7 +9,7 @@ from scipy.special import chdtri
 
 from kde_engine.arrays import Floats, Ints
 from kde_engine.bandwidth import Bandwidth
-from kde_engine.compute.threads import map_chunks
+from kde_engine.compute.matrices import eigen
 from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.estimators.adaptive import AdaptiveKDE
 from kde_engine.estimators.judge import Judge
@@ -58,8 +58,7 @@ class _Axes(NamedTuple):
 
 def _axes(neighbours: Neighbours, k: int, rows: Ints | None = None) -> _Axes:
     _, sizes, covariances = neighbours.find(k, rows)
-    parts = map_chunks(lambda a, b: np.linalg.eigh(covariances[a:b]), len(sizes), smallest=4096)
-    values, vectors = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    values, vectors = eigen(covariances)
     largest = values[:, -1:]
     relative = np.divide(values, largest, out=np.ones_like(values), where=largest > 0)
     return _Axes(relative, vectors, sizes, np.full(len(sizes), k))
@@ -139,7 +138,7 @@ class ShapeAdaptiveKDE(AdaptiveKDE):
             )
         powers = strength * axes.beyond_chance()[:, None] if auto else strength
         lengths = factors[:, None] * np.exp(powers * axes.log_shape())
-        return (axes.vectors * lengths[:, None, :]) @ axes.vectors.transpose(0, 2, 1)
+        return (axes.vectors * lengths[:, None, :]) @ axes.vectors.transpose(0, 2, 1).copy()
 
     def _smallest_k(self, sample: Sample) -> int:
         d, available = sample.dimension, len(sample.distinct[0])

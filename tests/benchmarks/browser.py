@@ -5,11 +5,11 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
-import numpy as np
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import free_port, launch, serving
@@ -89,7 +89,7 @@ def actions(browser, url):
             yield f"Bandwidth slider, fixed KDE, a million points, {d}D", seconds, 2
     with visit(browser, f"{url}?dimension=3&dataset=M3", "calibration_points") as page:
         box = page.locator(".card.box").bounding_box()
-        places = iter(box["x"] + 20 * np.arange(5, 99))
+        places = count(box["x"] + 100, 20)
         page.mouse.move(next(places), y := box["y"] + box["height"] / 2)
         (seconds,) = response(page, lambda: page.mouse.wheel(0, -40), "wheel", "box_points")
         yield "Zooming M3's 120,000 points", seconds, 2

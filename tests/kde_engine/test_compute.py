@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from kde_engine import ShapeAdaptiveKDE
-from kde_engine.compute import columns
+from kde_engine.compute import columns, matrices
 from kde_engine.compute.neighbours import find_neighbourhoods
 from kde_engine.compute.threads import map_chunks, observed
 from kde_engine.density.grid import lattice
@@ -104,3 +104,24 @@ def test_column_summaries_equal_numpys(n, kind):
     np.testing.assert_array_equal(columns.column_limits(points).T, [points.min(0), points.max(0)])
     expected = np.cov(points.T, aweights=weights, ddof=0)
     np.testing.assert_allclose(columns.scatter_matrix(points, weights), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_many_tiny_matrices_equal_lapacks(d):
+    rng = np.random.default_rng(d)
+    given = rng.normal(size=(12_000, d, d)) * 10.0 ** rng.integers(-60, 60, (12_000, 1, 1))
+    given[0], given[1], given[2] = np.eye(d), np.eye(d)[::-1], np.diag([1e-7, 1, 1][:d])
+    conditions = np.linalg.cond(given)
+    inverses, logs = matrices.inverses_and_log_determinants(given)
+    assert (np.abs(inverses @ given - np.eye(d)).max(axis=(1, 2)) < 1e-14 * conditions).all()
+    np.testing.assert_allclose(logs, np.linalg.slogdet(given)[1], atol=1e-9)
+    np.testing.assert_allclose(matrices.axis_ratios(given), conditions, rtol=1e-9)
+
+    given[3, 0], given[4] = 0, 1
+    assert (matrices.inverses_and_log_determinants(given)[1][3:5] == -np.inf).all()
+    squares = given @ given.transpose(0, 2, 1)
+    squares /= np.abs(squares).max(axis=(1, 2), keepdims=True)
+    values, vectors = matrices.eigen(squares)
+    np.testing.assert_allclose(values, np.linalg.eigvalsh(squares), atol=1e-14)
+    rebuilt = (vectors * values[:, None, :]) @ vectors.transpose(0, 2, 1)
+    np.testing.assert_allclose(rebuilt, squares, atol=1e-14)

@@ -51,7 +51,7 @@ def _picture(scene: Scene, view: Viewport) -> _Picture:
     in_view = bars[(edges[1:] > view.x[0]) & (edges[:-1] < view.x[1])]
     heights = [grid.values, in_view, NOTHING if truth is None else truth]
     top = max(float(h.max(initial=0)) for h in heights) or 1.0
-    counted = np.flatnonzero(sample.weights)
+    counted = sample.stage("counted rows", lambda: np.flatnonzero(sample.weights))
     some = counted[:: max(1, len(counted) // 100)]
     peaks = kernel_curves(scene.analysis.kernels, some)[..., 1].max(axis=1)
     wanted = 0.15 * top / np.median(peaks)

@@ -29,6 +29,9 @@ from kde_engine.exceptions import collect_warnings
 # Seconds that a job may run on after a newer request.
 _PATIENCE = 0.6
 
+# Seconds in which a browser on the same cores can paint the picture, before the scores start.
+_DELAY, _LARGE_DELAY = 0.02, 0.06
+
 Job = tuple[Scene, list[View]]
 
 
@@ -84,6 +87,8 @@ class Explore:
         if (recipe := self.settings.recipe()) != self._recipe:
             self._recipe, self._swept = recipe, None
             self._sweeper.cancel()
+            if self._analysis and self._analysis.data.is_large:
+                self._scorer.cancel()  # it would take half the cores from the picture
             self._fitter.request(recipe)
         else:
             self._redraw()
@@ -189,6 +194,7 @@ class Explore:
 
     def _score(self, job: Job) -> None:
         scene, views = job
+        self._scorer.pause(_LARGE_DELAY if scene.data.is_large else _DELAY)
         for view in views:
             if view.area not in PICTURES:
                 self._scorer.announce(

@@ -52,6 +52,8 @@ class PlaneView(ScatterView):
             lambda: grid() if scene.shows("density") else None,
             self._plot.density.show,
         )
+        if scene.data.is_large:
+            self.send()  # the contours' levels take as long again
         signed = scene.analysis.signed
         contoured = scene.shows("contours") and not signed
         self.layer(
