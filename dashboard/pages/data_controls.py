@@ -4,9 +4,9 @@ from html import escape
 from typing import Any
 
 import panel as pn
-import panel_material_ui as mui
 
 from dashboard.axes import as_label
+from dashboard.pages.sliders import IntSlider
 from dashboard.pages.widgets import (
     Control,
     Disclosure,
@@ -85,7 +85,7 @@ class DataControls(pn.viewable.Viewer):
         )
         self._size = LadderSlider(settings.setter("size"), "Points to draw.", **named("size"))
         seed = Control(
-            slider(mui.IntSlider, p.seed, label="Seed"),
+            slider(IntSlider, p.seed, label="Seed"),
             "Another sample.",
             margin=(0, 0, 9, 12),
             **named("seed"),

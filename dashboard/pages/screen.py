@@ -26,6 +26,10 @@ class Screen:
         self._open = False
 
     def open(self) -> None:
+        # Otherwise a picture waits 40 ms for the browser to acknowledge the label before it.
+        for connection in self._document.session_context.session._subscribed_connections:
+            if connection._socket.ws_connection:
+                connection._socket.set_nodelay(True)
         with self._lock:
             self._open = True
             self._document.add_next_tick_callback(self._flush)
@@ -53,9 +57,13 @@ class Screen:
 
 
 def page_worker(
-    screen: Screen, job: Callable[[T], None], complain: Callable[[str], None], patience: float = 0
+    screen: Screen,
+    job: Callable[[T], None],
+    complain: Callable[[str], None],
+    patience: float = 0,
+    urgent: bool = False,
 ) -> Worker[T]:
     """A worker whose problems reach the page, in turn with what else is posted under `complain`."""
     return Worker(
-        job, lambda sentence: screen.post(complain, partial(complain, sentence)), patience
+        job, lambda sentence: screen.post(complain, partial(complain, sentence)), patience, urgent
     )

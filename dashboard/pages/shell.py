@@ -185,6 +185,7 @@ class Shell:
     def _follow(self) -> None:
         if (name := self.settings.page) != self._shown:
             self._switch_to(name)
+        self._pages[name].follow()  # first, so that its work starts
         self._data.visible = name not in ("lessons", "studies")
         if self._data_controls:
             self._data_controls.refresh()
@@ -195,7 +196,6 @@ class Shell:
         self._pin.param.update(
             visible=name == "explore", label="Pinned ✓" if pinned else "Pin to Compare"
         )
-        self._pages[name].follow()
         if name == "lessons":
             self._share.query = self._course.link(self.settings.dark)
         elif name == "studies":

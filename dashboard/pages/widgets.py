@@ -9,6 +9,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from dashboard.axes import as_label
+from dashboard.pages.sliders import IntSlider
 from dashboard.state.sweeps import nearest_index
 
 
@@ -206,7 +207,7 @@ class LadderSlider(Picker):
             if position < len(self._values):
                 on_pick(self._values[position])
 
-        widget = slider(mui.IntSlider, start=0, end=1, show_value=False)
+        widget = slider(IntSlider, start=0, end=1, show_value=False)
         super().__init__(widget, picked, explanation, **options)
         self._values: Sequence[Any] = []
 

@@ -45,7 +45,7 @@ def _sums(points: Floats, values: Floats, view: Viewport) -> Floats:
     table = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "value": values}, dtype=float)
     canvas = datashader.Canvas(view.width, view.height, view.x, view.y)
     sums = canvas.points(table, "x", "y", datashader.sum("value")).to_numpy()
-    return np.where(np.isnan(sums), 0, sums).astype(np.float32)
+    return np.fmax(sums, 0, dtype=np.float32)  # an empty pixel is NaN, and no value is negative
 
 
 def warm_up() -> None:
@@ -61,8 +61,9 @@ def _disc(radius: float, hole: float = 0.0) -> Floats:
 
 def _dot_radius(points: Floats, view: Viewport) -> float:
     """Large dots for a few points in view, and single pixels for a cloud."""
-    low, high = view.extent.T
-    in_view = np.count_nonzero(((points >= low) & (points <= high)).all(axis=1))
+    (low, high), stride = view.extent.T, 1 + len(points) // 10_000
+    some = points[::stride]
+    in_view = stride * np.count_nonzero(((some >= low) & (some <= high)).all(axis=1))
     crowding = in_view * 250_000 / (view.width * view.height)
     return float(np.interp(np.log10(crowding + 1), [2, 3.3, 4, 4.6], [3, 1.5, 1, 0.5]))
 
@@ -84,7 +85,7 @@ def shade(
         lit = counts > 0
         counts = counts[lit]
         if colouring.limits is None:
-            channels = palette[colouring.values].T
+            channels = [channel[colouring.values] for channel in palette.T]
             colours = np.column_stack([spread(points, c, disc)[lit] / counts for c in channels])
         else:
             places = np.interp(colouring.values, colouring.limits, [0, len(palette) - 1])

@@ -1,15 +1,18 @@
 """Background work in which the latest request wins."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from kde_engine import DataError
-from kde_engine.compute.threads import observed
+from kde_engine.compute.threads import give_way, observed
 
 T = TypeVar("T")
+
+_URGENT_SECONDS = 1.0
 
 log = logging.getLogger(__name__)
 
@@ -22,15 +25,21 @@ class Worker(Generic[T]):
     """Runs `job` in a thread on the latest request, skipping those that came in between.
 
     A running job gets `patience` seconds to finish before a newer request stops it. Without that,
-    nothing would be drawn while a slider is dragged.
+    nothing would be drawn while a slider is dragged. A job that is not `urgent`, or that has run
+    for long, leaves the cores to every visitor's quick ones.
     """
 
     def __init__(
-        self, job: Callable[[T], None], on_problem: Callable[[str], None], patience: float
+        self,
+        job: Callable[[T], None],
+        on_problem: Callable[[str], None],
+        patience: float,
+        urgent: bool = False,
     ) -> None:
         self.activity = ""
         self.progress = 0.0
         self._job, self._on_problem, self._patience = job, on_problem, patience
+        self._urgent, self._urgent_until = urgent, 0.0
         self._lock = threading.Lock()
         self._waiting: list[T] = []
         self._stale = threading.Event()
@@ -69,6 +78,9 @@ class Worker(Generic[T]):
 
     def _check(self, progress: float) -> None:
         self.progress = progress
+        if time.monotonic() > self._urgent_until:
+            self._urgent_until = math.inf
+            give_way()
         if self._stale.is_set() and time.monotonic() >= self._deadline:
             raise _Superseded
 
@@ -81,16 +93,23 @@ class Worker(Generic[T]):
                 argument = self._waiting.pop()
                 self._stale.clear()
                 self._deadline = time.monotonic() + self._patience
-            try:
-                with observed(self._check):
-                    self._job(argument)
-            except _Superseded:
-                continue
-            except DataError as error:
-                self._report(str(error))
-            except Exception as error:
-                log.exception("Background work failed")
-                self._report(f"This setting failed unexpectedly ({type(error).__name__}).")
+            # A thread cannot take back its priority, so each job has its own.
+            thread = threading.Thread(target=self._run, args=[argument], daemon=True)
+            thread.start()
+            thread.join()
+
+    def _run(self, argument: T) -> None:
+        self._urgent_until = time.monotonic() + _URGENT_SECONDS * self._urgent
+        try:
+            with observed(self._check):
+                self._job(argument)
+        except _Superseded:
+            pass
+        except DataError as error:
+            self._report(str(error))
+        except Exception as error:
+            log.exception("Background work failed")
+            self._report(f"This setting failed unexpectedly ({type(error).__name__}).")
 
     def _report(self, sentence: str) -> None:
         if not self._stale.is_set():

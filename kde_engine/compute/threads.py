@@ -1,10 +1,11 @@
 """Spreading a loop over the cores, with progress and a way to stop."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -13,6 +14,9 @@ import numba
 T = TypeVar("T")
 
 _MAX_CHUNKS = 64
+_LOW_PRIORITY = 15
+_this_thread = threading.local()
+_pools: dict[bool, ThreadPoolExecutor] = {}
 _observer: ContextVar[Callable[[float], None] | None] = ContextVar("observer", default=None)
 
 
@@ -35,15 +39,24 @@ def at_progress(fraction: float) -> Iterator[None]:
         yield
 
 
-def _new_pool() -> None:
-    global _pool
-    _pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="kde")
+def give_way() -> None:
+    """From now on, this thread's loops leave the cores to other work. Only Linux allows that."""
+    _this_thread.gives_way = True
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _LOW_PRIORITY)
 
 
-_pool: ThreadPoolExecutor
-_new_pool()
+def _new_pools() -> None:
+    for gives_way in False, True:
+        _pools[gives_way] = ThreadPoolExecutor(
+            numba.config.NUMBA_NUM_THREADS, "kde", initializer=give_way if gives_way else None
+        )
+
+
+_new_pools()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_new_pool)  # a child inherits the pool but not its threads
+    os.register_at_fork(after_in_child=_new_pools)  # a child inherits pools but not their threads
 
 
 def map_chunks(work: Callable[[int, int], T], count: int, smallest: int = 1) -> list[T]:
@@ -65,7 +78,8 @@ def map_chunks(work: Callable[[int, int], T], count: int, smallest: int = 1) -> 
             results[start] = work(start, min(start + size, count))
 
     n_helpers = min(numba.config.NUMBA_NUM_THREADS, len(starts)) - 1
-    helpers = [_pool.submit(drain, None) for _ in range(n_helpers)]
+    pool = _pools[getattr(_this_thread, "gives_way", False)]
+    helpers = [pool.submit(drain, None) for _ in range(n_helpers)]
     try:
         drain(_observer.get())
     finally:

@@ -117,8 +117,7 @@ class ShapeAdaptiveKDE(AdaptiveKDE):
     def _scales(
         self, sample: Sample, bandwidth: Bandwidth, factors: Floats, bounds: Bounds | None
     ) -> Floats:
-        auto, adaptive = self.shape_strength == "auto", self.n_neighbors == "adaptive"
-        strength = _AUTO_STRENGTH if auto else fraction(self.shape_strength, "shape_strength")
+        strength, adaptive = self._strength(), self.n_neighbors == "adaptive"
         k = self._smallest_k(sample)
         self.n_neighbors_: int | Ints = np.full(sample.n, k) if adaptive else k
         if strength == 0 or sample.dimension == 1:
@@ -136,7 +135,28 @@ class ShapeAdaptiveKDE(AdaptiveKDE):
                 f"ratio was capped at {EIGENVALUE_FLOOR**-strength:,.0f}; a larger k gives fuller "
                 "ones."
             )
-        powers = strength * axes.beyond_chance()[:, None] if auto else strength
+        return self._stretched(axes, factors)
+
+    def _strength(self) -> float:
+        if self.shape_strength == "auto":
+            return _AUTO_STRENGTH
+        return fraction(self.shape_strength, "shape_strength")
+
+    def _scales_of_rows(
+        self,
+        sample: Sample,
+        bandwidth: Bandwidth,
+        factors: Floats,
+        bounds: Bounds | None,
+        rows: Ints,
+    ) -> Floats:
+        """A few kernels' scales at the given factors, which needs no fit. k must be one number."""
+        neighbours = Neighbours(sample, bandwidth.covariance, bounds)
+        return self._stretched(_axes(neighbours, self._smallest_k(sample), rows), factors)
+
+    def _stretched(self, axes: _Axes, factors: Floats) -> Floats:
+        shares = axes.beyond_chance()[:, None] if self.shape_strength == "auto" else 1
+        powers = self._strength() * shares
         lengths = factors[:, None] * np.exp(powers * axes.log_shape())
         return (axes.vectors * lengths[:, None, :]) @ axes.vectors.transpose(0, 2, 1).copy()
 

@@ -94,14 +94,17 @@ def actions(browser, url):
         (seconds,) = response(page, lambda: page.mouse.wheel(0, -40), "wheel", "box_points")
         yield "Zooming M3's 120,000 points", seconds, 2
         page.mouse.down()
+        page.mouse.move(next(places), y, steps=3)
         (seconds,) = response(
             page, lambda: page.mouse.move(next(places), y), "pointermove", "box_points"
         )
         yield "Rotating them", seconds, 2
     with visit(browser, f"{url}?dimension=3&dataset=S4", "calibration_points") as page:
         for control, name in ("bandwidth", "Bandwidth"), ("k", "k"):
-            first, exact = slide(page, f".control-{control}", "plane_density", "calibration_points")
-            yield f"{name} slider, saMBE on S4: the first picture", first, 3
+            first, exact = slide(
+                page, f".control-{control}", "box_ellipsoids", "calibration_points"
+            )
+            yield f"{name} slider, saMBE on S4: the previewed kernels", first, 3
             yield "The same: all exact, but for the error curves", exact, 15
 
 

@@ -5,9 +5,9 @@ from functools import partial
 from html import escape
 
 import panel as pn
-import panel_material_ui as mui
 
 from dashboard.pages.slice_controls import SliceControls
+from dashboard.pages.sliders import IntSlider
 from dashboard.pages.widgets import (
     Control,
     Picker,
@@ -77,7 +77,7 @@ class CompareControls(pn.viewable.Viewer):
         self.repeat_button = button(
             REPEAT, repeat, variant="contained", width=168, height=31, margin=(4, 0, 0, 10)
         )
-        count = slider(mui.IntSlider, lineup.param.repeats, label="Samples")
+        count = slider(IntSlider, lineup.param.repeats, label="Samples")
         self._repeating = Control(
             row(count, self.repeat_button), margin=(8, 0, 4, 0), **named("repeat")
         )

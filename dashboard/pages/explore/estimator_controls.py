@@ -6,6 +6,7 @@ from typing import Any
 import panel_material_ui as mui
 
 from dashboard.pages.explore.section import Section
+from dashboard.pages.sliders import FloatSlider, IntSlider
 from dashboard.pages.widgets import (
     Control,
     LadderSlider,
@@ -28,7 +29,7 @@ class SensitivitySection(Section):
     control = "sensitivity"
 
     def build(self) -> list[Any]:
-        widget = slider(mui.FloatSlider, self.settings.param.sensitivity, label="Sensitivity β")
+        widget = slider(FloatSlider, self.settings.param.sensitivity, label="Sensitivity β")
         about = "How much sparseness widens a kernel; 0 is fixed."
         return [Control(widget, about, **named("sensitivity"))]
 
@@ -70,7 +71,7 @@ class StrengthSection(Section):
 
     def build(self) -> list[Any]:
         p = self.settings.param
-        self._slider = slider(mui.FloatSlider, p.shape_strength, label="Shape strength")
+        self._slider = slider(FloatSlider, p.shape_strength, label="Shape strength")
         self._strength = Control(self._slider, **named("strength"))
         self._strength.add_switch(p.auto_strength, "Auto")
         return [self._strength]
@@ -91,7 +92,7 @@ class HighlightSection(Section):
 
     def build(self) -> list[Any]:
         percentile = self.settings.param.percentile
-        widget = slider(mui.IntSlider, percentile, label="Highlight above percentile")
+        widget = slider(IntSlider, percentile, label="Highlight above percentile")
         about = "Of anisotropy: a kernel's long axis over its short."
         return [Control(widget, about, **named("percentile"))]
 

@@ -4,10 +4,12 @@ A change runs through fit, pictures, scores and sweeps, in that order. Each has 
 worker, so that turning the box never waits for a fit, nor a fit for a sweep.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 from dashboard.pages.explore.board import PICTURES, areas_for, grid_styles
 from dashboard.pages.explore.controls import Controls
+from dashboard.pages.explore.scatter_view import ScatterView
 from dashboard.pages.explore.section import Facts
 from dashboard.pages.explore.toolbar import Toolbar
 from dashboard.pages.explore.views import build_view, fill_sweeps
@@ -16,6 +18,7 @@ from dashboard.pages.screen import Screen, page_worker
 from dashboard.pages.view import View
 from dashboard.pages.widgets import board
 from dashboard.plots.frame import is_wide
+from dashboard.state import preview
 from dashboard.state.analysis import Analysis
 from dashboard.state.builders import SEED
 from dashboard.state.data import load_data
@@ -42,6 +45,7 @@ class Explore:
         self._swept: Recipe | None = None
         self._analysis: Analysis | None = None
         self._tuning: Source | None = None
+        self._previewing: ScatterView | None = None
 
         self.controls, self._toolbar = Controls(settings, self._start_tuning), Toolbar(settings)
         self.board = board(self._toolbar)
@@ -49,14 +53,16 @@ class Explore:
         self._views: dict[str, View] = {}
         self._arrange(areas_for(settings.method(), settings.dimension, settings.diagnosing))
 
-        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE)
-        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE)
+        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE, urgent=True)
+        self._previewer = page_worker(screen, self._preview, self._complain, _PATIENCE, urgent=True)
+        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE, urgent=True)
         self._scorer = page_worker(screen, self._score, self._complain, _PATIENCE)
         self._sweeper = page_worker(screen, self._sweep, self._complain)
         self._tuner = page_worker(screen, self._tune, self._complain)
         self.workers: list[Worker[Any]] = [
             self._tuner,
             self._fitter,
+            self._previewer,
             self._painter,
             self._scorer,
             self._sweeper,
@@ -77,8 +83,6 @@ class Explore:
 
     def follow(self) -> None:
         """Call when the settings have changed, or the page comes into view."""
-        self.controls.refresh()
-        self._toolbar.refresh()
         if self._tuning not in (None, self.settings.source()):
             self._stop_tuning()
         if self.settings.diagnosing:  # the error curves are out of sight
@@ -89,9 +93,12 @@ class Explore:
             self._sweeper.cancel()
             if self._analysis and self._analysis.data.is_large:
                 self._scorer.cancel()  # it would take half the cores from the picture
+            self._start_preview(recipe)
             self._fitter.request(recipe)
         else:
             self._redraw()
+        self.controls.refresh()
+        self._toolbar.refresh()
 
     def scene(self) -> Scene:
         """Of the current settings, with the fit on screen if that is theirs."""
@@ -109,6 +116,7 @@ class Explore:
 
     def _complain(self, sentence: str) -> None:
         self._stop_tuning()
+        self._stop_preview()
         self._notice.complain(sentence)
         if (
             self._analysis
@@ -119,6 +127,29 @@ class Explore:
             self.controls.show_facts(None)
             for view in self._views.values():
                 view.card.fade(True)
+
+    def _start_preview(self, recipe: Recipe) -> None:
+        shown, look = self._analysis, self.settings.look()
+        self._stop_preview()
+        if shown and "ellipses" in look.layers and preview.can_preview(shown, recipe):
+            view = cast(
+                ScatterView, self._views["box" if self.settings.dimension == 3 else "plane"]
+            )
+            self._previewing, view.previewed = view, recipe
+            self._previewer.request((view, Scene(shown, look), recipe))
+
+    def _stop_preview(self) -> None:
+        if view := self._previewing:
+            view.previewed = self._previewing = None
+
+    def _show_preview(self, draw: Callable[[], None]) -> None:
+        if self._previewing and self._analysis and self._analysis.recipe != self._recipe:
+            draw()
+            self._notice.tell([preview.NOTE])
+
+    def _tell(self, recipe: Recipe, notes: list[str]) -> None:
+        if not self._previewing or recipe == self._recipe:
+            self._notice.tell(notes)
 
     def _start_tuning(self) -> None:
         if self._tuning:
@@ -177,12 +208,19 @@ class Explore:
     def _fit(self, recipe: Recipe) -> None:
         analysis, post = Analysis(recipe), self._screen.post
         self._fitter.announce("Choosing the bandwidth")
+        if self._previewing:
+            self._fitter.pause(_DELAY)
         facts = Facts(recipe.method.estimator, analysis.data, analysis.basis)
         post("facts", lambda: self.controls.show_facts(facts))
         self._fitter.announce("Fitting")
         notes = analysis.notes
-        post(self._complain, lambda: self._notice.tell(notes))
+        post(self._complain, lambda: self._tell(recipe, notes))
         post("analysis", lambda: self._adopt(analysis))
+
+    def _preview(self, job: tuple[ScatterView, Scene, Recipe]) -> None:
+        view, scene, recipe = job
+        draw = view.preview(scene, recipe)
+        self._screen.post("preview", lambda: self._show_preview(draw))
 
     def _paint(self, job: Job) -> None:
         scene, views = job

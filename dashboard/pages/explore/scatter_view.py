@@ -21,10 +21,12 @@ from dashboard.plots.text import key_entry
 from dashboard.state import features
 from dashboard.state.data import Data
 from dashboard.state.look import Probe
+from dashboard.state.preview import preview_kernels
+from dashboard.state.recipe import Recipe
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
 from kde_engine.arrays import Floats, Ints
-from kde_engine.diagnostics.outlines import edge_radius
+from kde_engine.diagnostics import outlines
 
 PICK_PIXELS = 5
 OUTLINED_CONTRIBUTORS = 12
@@ -94,6 +96,7 @@ class ScatterView(View):
         self.frame = plot
         self._settings = settings
         self._scene: Scene | None = None
+        self.previewed: Recipe | None = None  # no other recipe's outlines may replace its own
         plot.on_click(self._clicked)
 
     @abstractmethod
@@ -124,19 +127,36 @@ class ScatterView(View):
 
     def update_marks(self, scene: Scene) -> None:
         look, inputs = scene.look, (scene.analysis.recipe, self.viewpoint(scene))
-        self.layer(
-            "outlines",
-            scene.shows("ellipses")
-            and (inputs, look.kernel_choice, look.kernel_count, _shape_inputs(scene)),
-            lambda: self._kernel_outlines(scene),
-            lambda paths: self.frame.outlines.show(*paths),
-        )
+        if self.previewed in (None, scene.analysis.recipe):
+            self.layer(
+                "outlines",
+                scene.shows("ellipses")
+                and (inputs, look.kernel_choice, look.kernel_count, _shape_inputs(scene)),
+                lambda: self._kernel_outlines(scene),
+                lambda paths: self.frame.outlines.show(*paths),
+            )
         self.layer(
             "probe",
             look.probe and (inputs, look.probe),
             lambda: self._probe_marks(scene),
             self.frame.probe.show,
         )
+
+    def preview(self, scene: Scene, recipe: Recipe) -> Callable[[], None]:
+        """Compute the scene's outlines at another setting, and return what draws them."""
+        rows = scene.chosen_kernels()
+        kernels = preview_kernels(scene.analysis, recipe, rows)
+        rings = self.to_screen(
+            scene, outlines.rings(kernels, np.arange(len(rows)), scene.outline_radius)
+        )
+        marked = scene.highlighted[rows]
+
+        def draw() -> None:
+            self._drawn.pop("outlines", None)
+            parts = (rings[which].reshape(-1, *rings.shape[2:]) for which in (~marked, marked))
+            self.frame.outlines.show(*parts)
+
+        return draw
 
     def update_features(self, scene: Scene) -> None:
         self.send()  # the modes take a search
@@ -204,7 +224,7 @@ class ScatterView(View):
         )
 
     def _probe_marks(self, scene: Scene) -> ProbeMarks:
-        reading, edge = scene.reading, edge_radius(scene.analysis.density)
+        reading, edge = scene.reading, outlines.edge_radius(scene.analysis.density)
         if reading is None:
             return ProbeMarks()
         place = self.to_screen(scene, reading.place[None])

@@ -5,6 +5,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
+from dashboard.pages.sliders import IntSlider
 from dashboard.pages.widgets import Control, Picker, buttons, select, slider
 from dashboard.state.catalogue import usual_size
 from dashboard.state.look import LINE_LAYERS, SCATTER_LAYERS
@@ -58,7 +59,7 @@ class Toolbar(pn.viewable.Viewer):
             "Which kernels to draw.",
             **placed("choice", 148),
         )
-        self._count = slider(mui.IntSlider, p.kernel_count)
+        self._count = slider(IntSlider, p.kernel_count)
         self._counting = Control(self._count, "How many to draw.", **placed("count", 104))
         small_plots = Picker(
             buttons(options={"Errors": False, "Diagnostics": True}, value=settings.diagnosing),

@@ -92,8 +92,8 @@ class Lessons:
         self._show_lesson()
         self._arrange(self._moment())
 
-        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE)
-        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE)
+        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE, urgent=True)
+        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE, urgent=True)
         self._sweeper = page_worker(screen, self._sweep, self._complain)
         self.workers: list[Worker[Any]] = [self._fitter, self._painter, self._sweeper]
 

@@ -1,0 +1,114 @@
+"""A class on one server on loopback: response times, a heavy neighbour, and memory over visits."""
+
+import asyncio
+import random
+import tempfile
+import time
+from pathlib import Path
+from urllib.parse import parse_qs
+
+import numpy as np
+import psutil
+
+from dashboard.state.lessons.controls import Slider
+from dashboard.state.lessons.files import load_lessons
+from tests.browser.driver import free_port, serving
+
+from .browser import APP
+from .report import duration, heading, row
+from .student import Student
+
+STUDENTS, MOVES, PERIOD = 30, 15, 2.0
+VISITS = 200
+HEAVY = "?dimension=3&dataset=M3&rule=ferdosi&bandwidth_factor=4"
+
+
+def sliders():
+    """Each lesson that opens with a slider, with that slider's name and values."""
+    for number, lesson in load_lessons()[0].items():
+        fields = lesson.fields({})
+        shown = [c for c in lesson.controls if isinstance(c, Slider) and c.applies(fields)]
+        if shown:
+            yield number, shown[0].name, shown[0].description()["values"]
+
+
+async def attend(student, lesson, rng):
+    """Move the slider at random. After each move, the page's link must be this student's own."""
+    number, name, values = lesson
+    times, start = [], time.perf_counter() + rng.uniform(0, PERIOD)
+    for move in range(MOVES):
+        await asyncio.sleep(start + move * PERIOD - time.perf_counter())
+        times.append(await student.move(name, value := rng.choice(values)))
+        link = parse_qs(student.latest.get("query", ""))
+        if link and (int(link["lesson"][0]), float(link[name][0])) != (number, value):
+            student.errors.append(f"Not this student's state: {link}")
+    return times
+
+
+async def hold_class(url, title, lessons, heavy=False):
+    seats = [lessons[seat % len(lessons)] for seat in range(STUDENTS)]
+    start = time.perf_counter()
+    students = await asyncio.gather(
+        *(Student().open(f"{url}?page=lessons&lesson={s[0]}") for s in seats)
+    )
+    await asyncio.gather(*(student.drawn() for student in students))
+    opened = time.perf_counter() - start
+    others = [await Student().open(url + HEAVY)] if heavy else []
+    rngs = (random.Random(f"{title} {seat}") for seat in range(STUDENTS))
+    times = np.array(await asyncio.gather(*map(attend, students, seats, rngs)))
+    for student in students + others:
+        student.leave()
+    errors = [error for student in students for error in student.errors]
+    row(title, duration(opened), *map(duration, np.quantile(times, [0.5, 0.95])), str(len(errors)))
+    for error in errors[:3]:
+        print(error)
+
+
+async def until_idle(process):
+    start = time.perf_counter()
+    process.cpu_percent()
+    while await asyncio.sleep(0.5) or process.cpu_percent() > 20:
+        pass
+    return time.perf_counter() - start
+
+
+async def run(url, process):
+    lessons = list(sliders())
+    for number, name, values in lessons:  # which compiles what they need
+        student = await Student().open(f"{url}?page=lessons&lesson={number}")
+        await student.move(name, values[0])
+        student.leave()
+    bandwidth = [lesson for lesson in lessons if lesson[0] == 4]
+    heading(f"{STUDENTS} students", "All have opened", "Median", "95th percentile", "Errors")
+    await hold_class(url, "All in the bandwidth lesson", bandwidth)
+    await hold_class(url, f"Spread over the {len(lessons)} lessons with a slider", lessons)
+    await hold_class(url, "The bandwidth lesson, beside saMBE on M3", bandwidth, heavy=True)
+
+    await until_idle(process)
+    visitor = await Student().open(url + HEAVY + "&seed=1")
+    await asyncio.sleep(5)
+    busy = process.cpu_percent()
+    visitor.leave()
+    seconds = await until_idle(process)
+    print(f"\nA heavy visitor used {busy / 100:.1f} cores, until {seconds:.1f} s after leaving.\n")
+
+    heading("Further visits", "Server's memory")
+    for visit in range(VISITS):
+        query = "" if visit % 4 == 0 else f"?page=lessons&lesson={lessons[visit % len(lessons)][0]}"
+        student = await Student().open(url + query)
+        await student.drawn()
+        student.leave()
+        if visit % 25 == 24:
+            row(str(visit + 1), f"{process.memory_info().rss / 1e6:,.0f} MB")
+
+
+def main():
+    port = free_port()
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        with serving(APP, port, folder, log) as server:
+            asyncio.run(run(f"http://localhost:{port}/", psutil.Process(server.pid)))
+        text = log.read_text()
+    print(f"\nTracebacks in the server's log: {text.count('Traceback')}")
+    if "Traceback" in text:
+        print(text[text.index("Traceback") :][:4000])
