@@ -11,9 +11,11 @@ import panel as pn
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
-from dashboard import bokeh_tuning
+from dashboard import patches
 from dashboard.pages.component import script
 from dashboard.plots.raster import warm_up
+
+_WARMING_DELAY = 12.0  # seconds, in which the first screen is drawn
 
 
 def _is_worth_logging(record: logging.LogRecord) -> bool:
@@ -23,7 +25,7 @@ def _is_worth_logging(record: logging.LogRecord) -> bool:
 
 @cache
 def prepare_process() -> None:
-    bokeh_tuning.install()
+    patches.install()
     logging.getLogger("asyncio").addFilter(_is_worth_logging)
     # The matrices here are tiny, and idle BLAS threads spin on the cores that the sums need.
     threadpool_limits(1, "blas")
@@ -32,7 +34,9 @@ def prepare_process() -> None:
     # A full collection stops every visitor, so it skips the libraries and comes less often.
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
-    threading.Thread(target=warm_up, daemon=True).start()
+    warming = threading.Timer(_WARMING_DELAY, warm_up)
+    warming.daemon = True
+    warming.start()
 
 
 def tune_browser() -> None:

@@ -1,8 +1,10 @@
 """A thread-safe store of computed stages, bounded in bytes."""
 
+import functools
+import sys
 import threading
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from cachetools import LRUCache
@@ -10,6 +12,18 @@ from cachetools import LRUCache
 T = TypeVar("T")
 
 _ENTRY_BYTES = 1024  # so that a flood of small results is bounded too
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property(functools.cached_property):
+        """Without Python 3.11's lock, on which all instances wait while any one computes."""
+
+        def __get__(self, instance: Any, owner: Any = None) -> Any:
+            if instance is None:
+                return self
+            return instance.__dict__.setdefault(self.attrname, self.func(instance))
 
 
 def size_in_bytes(value: object) -> int:

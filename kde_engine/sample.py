@@ -1,7 +1,6 @@
 """Checked, weighted data and its summary statistics."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy.spatial import KDTree
 from kde_engine.arrays import Floats, Ints, Mask, unrepeated
 from kde_engine.compute.columns import column_limits, quantiles, scatter_matrix
 from kde_engine.exceptions import DataError, collect_warnings, warn
-from kde_engine.memo import Memo
+from kde_engine.memo import Memo, cached_property
 from kde_engine.validation import as_points, as_weights
 
 T = TypeVar("T")

@@ -1,5 +1,6 @@
 """The way from a background thread to one visitor's page."""
 
+import asyncio
 import threading
 from collections.abc import Callable, Hashable
 from functools import partial
@@ -23,7 +24,7 @@ class Screen:
         self._document = document
         self._waiting: dict[Hashable, Callable[[], None]] = {}
         self._lock = threading.Lock()
-        self._open = False
+        self._loop: asyncio.AbstractEventLoop | None = None  # while the page is open
 
     def open(self) -> None:
         # Otherwise a picture waits 40 ms for the browser to acknowledge the label before it.
@@ -31,12 +32,12 @@ class Screen:
             if connection._socket.ws_connection:
                 connection._socket.set_nodelay(True)
         with self._lock:
-            self._open = True
+            self._loop = asyncio.get_running_loop()
             self._document.add_next_tick_callback(self._flush)
 
     def close(self) -> None:
         with self._lock:
-            self._open, self._waiting = False, {}
+            self._loop, self._waiting = None, {}
 
     def post(self, key: Hashable, change: Callable[[], None]) -> None:
         self.post_all({key: change})
@@ -44,9 +45,14 @@ class Screen:
     def post_all(self, changes: dict[Hashable, Callable[[], None]]) -> None:
         """These reach the browser together."""
         with self._lock:
-            if self._open and changes and not self._waiting:
-                self._document.add_next_tick_callback(self._flush)
+            if self._loop and changes and not self._waiting:
+                self._loop.call_soon_threadsafe(self._schedule)
             self._waiting.update(changes)
+
+    def _schedule(self) -> None:
+        """From another thread, a callback can get lost while Panel sends a batch of changes."""
+        if self._loop:
+            self._document.add_next_tick_callback(self._flush)
 
     def _flush(self) -> None:
         with self._lock:

@@ -1,7 +1,6 @@
 """What all pages share: the header, the data's controls, and the switch between them."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, Protocol
 
 import panel as pn
@@ -27,6 +26,7 @@ from dashboard.state.settings import Settings
 from dashboard.state.studies.lab import Lab
 from dashboard.state.upload import Reading, Upload
 from dashboard.state.worker import Worker
+from kde_engine.memo import cached_property
 from kde_engine.studies.plan import Tables
 
 _TICK_MILLISECONDS = 200

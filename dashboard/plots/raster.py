@@ -13,6 +13,7 @@ from dashboard.plots.frame import Viewport, image_data, no_image
 from dashboard.plots.style import DIVERGING, HIGHLIGHT, SEQUENTIAL, add_colour_bar, as_rgb
 from kde_engine.arrays import Floats, Mask
 
+_FEW_POINTS = 5000
 _first_use = threading.Lock()
 
 
@@ -35,21 +36,30 @@ def scale_colouring(values: Floats, title: str, signed: bool = False) -> Colouri
     return Colouring(values, SEQUENTIAL, (low, high if high > low * 1.001 else 2 * low), title)
 
 
-def _sums(points: Floats, values: Floats, view: Viewport) -> Floats:
-    """Per-pixel sums. One reduction on one dtype, as Datashader compiles anew for each."""
+def _datashaded_sums(points: Floats, values: Floats, view: Viewport) -> Floats:
+    """One reduction on one dtype, as Datashader compiles anew for each."""
     with _first_use:
         import datashader  # seconds to import, which the first screen should not wait for
 
-    if not len(points):
-        return np.zeros((view.height, view.width), dtype=np.float32)
     table = pd.DataFrame({"x": points[:, 0], "y": points[:, 1], "value": values}, dtype=float)
     canvas = datashader.Canvas(view.width, view.height, view.x, view.y)
     sums = canvas.points(table, "x", "y", datashader.sum("value")).to_numpy()
     return np.fmax(sums, 0, dtype=np.float32)  # an empty pixel is NaN, and no value is negative
 
 
+def _sums(points: Floats, values: Floats, view: Viewport) -> Floats:
+    """Per-pixel sums. A few points take NumPy less time than a call to Datashader."""
+    if len(points) > _FEW_POINTS:
+        return _datashaded_sums(points, values, view)
+    (low, high), size = view.extent.T, np.array([view.width, view.height])
+    inside = ((points >= low) & (points <= high)).all(axis=1)
+    x, y = np.minimum(((points[inside] - low) / view.pixel).astype(int), size - 1).T
+    sums = np.bincount(y * view.width + x, values[inside], size.prod())
+    return sums.reshape(view.height, view.width).astype(np.float32)
+
+
 def warm_up() -> None:
-    _sums(np.zeros((1, 2)), np.ones(1), Viewport((-1, 1), (-1, 1), 2, 2))
+    _datashaded_sums(np.zeros((1, 2)), np.ones(1), Viewport((-1, 1), (-1, 1), 2, 2))
 
 
 def _disc(radius: float, hole: float = 0.0) -> Floats:

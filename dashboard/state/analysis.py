@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +16,7 @@ from kde_engine.estimators.adaptive import TUNING_RULES
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.exceptions import collect_warnings
 from kde_engine.kernels import get_kernel
+from kde_engine.memo import cached_property
 
 T = TypeVar("T")
 

@@ -1,7 +1,6 @@
 """A loaded data set, and the region that shows it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ from kde_engine.datasets.bundled import landmarks
 from kde_engine.density.bounds import Bounds, as_bounds
 from kde_engine.diagnostics.errors import Weight
 from kde_engine.estimators.shape_adaptive import papers_k
-from kde_engine.memo import Memo
+from kde_engine.memo import Memo, cached_property
 from kde_engine.sample import Sample
 
 # An exact sum at every point of a larger sample would take minutes.

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -17,6 +16,7 @@ from kde_engine import DataError, Grid
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.density.grid import lattice
 from kde_engine.diagnostics import outlines
+from kde_engine.memo import cached_property
 
 _LEGIBLE_OUTLINE = 0.1  # of the box
 

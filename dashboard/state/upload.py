@@ -1,7 +1,6 @@
 """A visitor's own table, and the part of it that is chosen. None of it enters a shared store."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +13,7 @@ from kde_engine.arrays import Ints
 from kde_engine.datasets import Dataset
 from kde_engine.datasets.tables import read_content
 from kde_engine.exceptions import collect_warnings
-from kde_engine.memo import Memo
+from kde_engine.memo import Memo, cached_property
 
 MOST_GROUPS = 12
 NO_GROUP, OTHER_GROUPS = "(none)", "(all others)"

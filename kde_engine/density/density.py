@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,6 +15,7 @@ from kde_engine.density.group import Group
 from kde_engine.density.shapes import Shapes, as_covariance, as_scales
 from kde_engine.exceptions import DataError
 from kde_engine.kernels import GAUSSIAN, get_kernel
+from kde_engine.memo import cached_property
 from kde_engine.sample import Sample
 from kde_engine.validation import as_queries, as_rows, whole_number
 

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from kde_engine.compute.profiles import DEPTH
 from kde_engine.density.bounds import Bounds
 from kde_engine.density.grid import GRID_DEPTH
 from kde_engine.density.group import Group
+from kde_engine.memo import cached_property
 
 
 class Evaluator:

@@ -1,7 +1,6 @@
 """Kernels that share a covariance, up to their own scales. A `Density` has one group or several."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from kde_engine.density.shapes import Shapes
 from kde_engine.density.spread import plan_spreading
 from kde_engine.density.tiled import tiled_seconds, tiled_values
 from kde_engine.kernels import Kernel
+from kde_engine.memo import cached_property
 
 _FEW = 5000  # kernels, which are quick to sum exactly
 

@@ -1,7 +1,6 @@
 """The covariances of a set of kernels, stored no larger than their structure needs."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 from kde_engine.arrays import Floats, Ints, unrepeated
 from kde_engine.compute.matrices import axis_ratios, inverses_and_log_determinants
 from kde_engine.exceptions import DataError
+from kde_engine.memo import cached_property
 from kde_engine.validation import as_floats
 
 _SMALLEST = 1e-150  # its square is still a float64

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from kde_engine.arrays import Floats
 from kde_engine.compute.likelihood import Moments, log_sums, moments, pooled_gaps
 from kde_engine.density.shapes import root_and_inverse
 from kde_engine.exceptions import warn
+from kde_engine.memo import cached_property
 from kde_engine.sample import Sample
 
 # Of the starting covariance. Points on a plane would flatten a full one without end.

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from kde_engine.arrays import Floats, random_source
 from kde_engine.compute.threads import at_progress
 from kde_engine.density.shapes import as_covariance, root_and_inverse
 from kde_engine.exceptions import DataError
+from kde_engine.memo import cached_property
 from kde_engine.sample import Sample
 from kde_engine.validation import as_floats, as_weights
 

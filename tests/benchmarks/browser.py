@@ -81,6 +81,11 @@ def slide(page, selector, *glyphs):
     return response(page, lambda: page.keyboard.press("ArrowRight"), "keydown", *glyphs)
 
 
+def floor_time(browser):
+    with server(FLOOR) as url, visit(browser, url, "curve") as page:
+        return slide(page, "body", "curve")[0]
+
+
 def actions(browser, url):
     """Each action's name, seconds and goal."""
     for d, glyph in (1, "line_estimate"), (2, "plane_density"):
@@ -133,13 +138,15 @@ def first_screens(browser):
 def main():
     with sync_playwright() as playwright:
         browser = launch(playwright)
-        with server(FLOOR) as url, visit(browser, url, "curve") as page:
-            (floor,) = slide(page, "body", "curve")
+        # The floor drifts with the machine, so it is measured before and after.
+        floors = [floor_time(browser) for _ in range(2)]
+        with server() as url:
+            results = list(actions(browser, url))
+        floor = median(floors + [floor_time(browser) for _ in range(2)])
         heading("From input to paint", "Time", "Over the floor", "Goal")
         row("The floor: a bare Bokeh slider and one curve", duration(floor), "1×", "")
-        with server() as url:
-            for title, seconds, goal in actions(browser, url):
-                row(title, duration(seconds), f"{seconds / floor:.1f}×", f"{goal}×")
+        for title, seconds, goal in results:
+            row(title, duration(seconds), f"{seconds / floor:.1f}×", f"{goal}×")
         print()
         heading("Until the main plot is drawn", "Time", "Goal")
         for title, seconds, goal in first_screens(browser):

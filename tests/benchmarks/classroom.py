@@ -106,9 +106,9 @@ def main():
     port = free_port()
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "log")
-        with serving(APP, port, folder, log) as server:
-            asyncio.run(run(f"http://localhost:{port}/", psutil.Process(server.pid)))
-        text = log.read_text()
-    print(f"\nTracebacks in the server's log: {text.count('Traceback')}")
-    if "Traceback" in text:
-        print(text[text.index("Traceback") :][:4000])
+        try:
+            with serving(APP, port, folder, log) as server:
+                asyncio.run(run(f"http://localhost:{port}/", psutil.Process(server.pid)))
+        finally:
+            _, *tracebacks = log.read_text().split("Traceback")
+            print(f"\nTracebacks in the server's log: {len(tracebacks)}", *tracebacks[:2], sep="\n")

@@ -9,7 +9,7 @@ import time
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-PATIENCE = 300  # seconds
+PATIENCE = 120  # seconds
 
 
 def _objects(node):
@@ -67,7 +67,7 @@ class Student:
                 await self._changed.wait()
 
     async def drawn(self):
-        await self.until(lambda: "data" in self.latest)
+        await self.until(lambda: {"data", "children"} & self.latest.keys())
 
     def leave(self):
         self._listener.cancel()

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -11,6 +10,7 @@ import numpy as np
 from dashboard.state.lessons.moment import KNOBS
 from dashboard.state.link_values import real, require
 from dashboard.state.links import POINTS, SETTINGS_FIELDS
+from kde_engine.memo import cached_property
 
 
 def read_fields(query: str) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -16,6 +15,7 @@ from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
 from kde_engine import DataError
 from kde_engine.arrays import Floats
+from kde_engine.memo import cached_property
 
 T = TypeVar("T")
 

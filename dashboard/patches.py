@@ -1,7 +1,9 @@
-"""Shortcuts through Bokeh's own code, which change none of its results.
+"""Two mends to the libraries, made when a server starts.
 
 Bokeh walks all of a page's models whenever one joins or leaves, and on the way builds and validates
 every default value anew. That was half of the server's work for a visitor.
+
+On a busy server, Panel can leave a page's last update in its queue until another follows.
 """
 
 from collections.abc import Callable
@@ -11,6 +13,9 @@ from typing import Any
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.bases import ParameterizedProperty
 from bokeh.model import util
+from panel.io import document
+
+_send_queued = document._dispatch_msgs
 
 
 @cache
@@ -44,7 +49,14 @@ def _remembered_on_owner(method: Callable[[Any], bool]) -> Callable[[Any], bool]
     return remembered
 
 
+async def send_queued(doc: Any) -> None:
+    if doc in document._WRITE_MSGS:  # an earlier send may have ended meanwhile, and cleared the flag
+        document._WRITE_BLOCK[doc] = True
+    await _send_queued(doc)
+
+
 def install() -> None:
+    document._dispatch_msgs = send_queued
     util.visit_immediate_value_references = visit_children
     # These depend on the class alone, and are asked for each property of each new model.
     overridden: Any = cache(HasProps._overridden_defaults.__func__)
