@@ -8,6 +8,7 @@ import threading
 from functools import cache
 
 import panel as pn
+from bokeh.settings import settings as bokeh_settings
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
@@ -26,6 +27,7 @@ def _is_worth_logging(record: logging.LogRecord) -> bool:
 @cache
 def prepare_process() -> None:
     patches.install()
+    bokeh_settings.perform_error_diagnostics = False  # it runs a spelling search at each `hasattr`
     logging.getLogger("asyncio").addFilter(_is_worth_logging)
     # The matrices here are tiny, and idle BLAS threads spin on the cores that the sums need.
     threadpool_limits(1, "blas")

@@ -5,8 +5,9 @@ from typing import Any
 
 from dashboard.pages.widgets import html
 from dashboard.state.worker import Worker
+from kde_engine.compute.jit import COMPILATIONS
 
-_WORTH_TELLING = 0.4  # seconds
+_NOTICEABLE, _WORTH_TELLING = 0.1, 0.4  # seconds
 
 
 class Status:
@@ -14,11 +15,12 @@ class Status:
         self.pane = html("Starting…", "status", align="center", margin=(0, 12))
 
     def refresh(self, workers: list[Worker[Any]]) -> None:
-        busy = {w: seconds for w in workers if (seconds := w.busy_for) is not None}
+        busy = {w: seconds for w in workers if (seconds := w.busy_for or 0) > _NOTICEABLE}
         slow = [worker for worker, seconds in busy.items() if seconds > _WORTH_TELLING]
         if not slow:
             self.pane.object = "Working…" if busy else "Up to date"
             return
         # Without a value the bar sweeps, which suits a step that reports no progress.
         value = f' value="{slow[0].progress:.2f}"' if slow[0].progress else ""
-        self.pane.object = f"{escape(slow[0].activity)}…<progress{value}></progress>"
+        activity = "First use: compiling" if COMPILATIONS.running else slow[0].activity
+        self.pane.object = f"{escape(activity)}…<progress{value}></progress>"

@@ -7,6 +7,7 @@ from dashboard.state.filters import split_filters
 from dashboard.state.scene import Scene
 from kde_engine import diagnostics
 from kde_engine.arrays import Floats
+from kde_engine.diagnostics.peaks import rough_modes
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 BAND_LEVEL = 0.95
@@ -15,6 +16,10 @@ _MOST_DRAWS = 5000
 
 def modes(analysis: Analysis) -> Floats:
     return analysis.remembered("modes", lambda: diagnostics.modes(analysis.density))
+
+
+def mode_count(analysis: Analysis) -> int:
+    return analysis.remembered("mode count", lambda: len(rough_modes(analysis.density)[0]))
 
 
 def quantiles(analysis: Analysis) -> Floats:

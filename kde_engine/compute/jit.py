@@ -4,11 +4,32 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, but infinities stay meaningful.
 _FAST_MATH = {"contract", "reassoc", "nsz", "arcp"}
+
+
+def _is_ours(compilation: Any) -> bool:
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith("kde_engine")
+
+
+class _Compilations(event.Listener):
+    """Counts the engine's loops that are being compiled, which numba's cache spares later runs."""
+
+    running = 0
+
+    def on_start(self, started: Any) -> None:
+        self.running += _is_ours(started)
+
+    def on_end(self, ended: Any) -> None:
+        self.running -= _is_ours(ended)
+
+
+COMPILATIONS = _Compilations()
+event.register("numba:compile", COMPILATIONS)
 
 
 def compiled(function: F) -> F:

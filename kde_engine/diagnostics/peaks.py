@@ -9,6 +9,7 @@ from kde_engine.estimators.base import Estimate, density_of
 from kde_engine.validation import fraction
 
 _MAX_STARTS = 4000
+_PROMINENCE = 0.02
 _MAX_ROUNDS = 200
 _MAX_CLIMBERS = 300
 _ROUGH, _FINE = 0.03, 1e-5  # the last step, in bandwidths
@@ -34,16 +35,20 @@ def _climb(density: Density, places: Floats, frames: Floats, precision: float) -
     return places
 
 
-def modes(estimate: Estimate, prominence: float = 0.02) -> Floats:
+def modes(estimate: Estimate, prominence: float = _PROMINENCE) -> Floats:
     """The peaks (m, d), highest first, in any dimension.
 
     A peak counts if the density dips, on the straight way to each nearby higher one, by more than
     `prominence` times the highest peak. The search starts from up to 4,000 of the kernels.
     """
-    density, share = density_of(estimate), fraction(prominence, "prominence")
-    starts = np.searchsorted(
-        np.cumsum(density.weights), (np.arange(_MAX_STARTS) + 0.5) / _MAX_STARTS
-    )
+    density = density_of(estimate)
+    places = _climb(density, *rough_modes(density, fraction(prominence, "prominence")), _FINE)
+    return places[np.argsort(-density.pdf(places))]
+
+
+def rough_modes(density: Density, share: float = _PROMINENCE) -> tuple[Floats, Floats]:
+    """The peaks, near enough to count them, and the scale matrices of their starts."""
+    starts = np.unique(density._kernels_at((np.arange(_MAX_STARTS) + 0.5) / _MAX_STARTS))
     starts = starts[np.unique(density.centres[starts], axis=0, return_index=True)[1]]
     places, frames = density.centres[starts], density._matrices(starts)
     heights, unit = density.pdf(places), np.median(density._axis_stds[starts], axis=0)
@@ -66,5 +71,4 @@ def modes(estimate: Estimate, prominence: float = 0.02) -> Floats:
         lowest = density.pdf(paths.reshape(-1, density.dimension)).reshape(len(higher), -1).min(1)
         if lowest.max() < heights[i] - dip:
             kept.append(i)
-    places = _climb(density, places[kept], frames[order][kept], _FINE)
-    return places[np.argsort(-density.pdf(places))]
+    return places[kept], frames[order][kept]

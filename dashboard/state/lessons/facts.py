@@ -58,7 +58,7 @@ FACTS: dict[str, Callable[[Moment], str]] = {
     "steps": lambda m: f"{m.analysis.estimator.n_iter_}" if m.analysis.method.learning else "none",
     "error": lambda m: number(m.analysis.error, 2),
     "fixed_error": lambda m: number(adapting.fixed_twin(m).error, 2),
-    "modes": lambda m: f"{len(features.modes(m.analysis))}",
+    "modes": lambda m: f"{features.mode_count(m.analysis)}",
     "lowest": lambda m: number(
         min(m.analysis.density.grid(1024 if m.scene.dimension == 1 else 64).values.min(), 0), 2
     ),

@@ -11,6 +11,7 @@ from dashboard.state.data import Data, load_data
 from dashboard.state.lineup import Lineup
 from dashboard.state.links import SETTINGS_FIELDS, Link
 from dashboard.state.look import Probe
+from dashboard.state.recipe import SHARED_MEMO
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
 from kde_engine import DataError
@@ -66,7 +67,7 @@ class Moment:
 
     @cached_property
     def data(self) -> Data:
-        return load_data(self._given.source())
+        return load_data(self._shared("source", lambda: self._given.source()))
 
     @property
     def values(self) -> Floats:
@@ -111,7 +112,12 @@ class Moment:
 
     @cached_property
     def scene(self) -> Scene:
-        return Scene(Analysis(self.settings.recipe()), self.settings.look())
+        recipe, look = self._shared("scene", lambda: (self.settings.recipe(), self.settings.look()))
+        return Scene(Analysis(recipe), look)
+
+    def _shared(self, name: str, compute: Callable[[], T]) -> T:
+        """Reading the fields takes as long as a small fit, and a class repeats them."""
+        return SHARED_MEMO.get((name, *self.fields.items(), self.dark), compute)
 
     @property
     def analysis(self) -> Analysis:
