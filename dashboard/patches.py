@@ -1,11 +1,16 @@
-"""Two mends to the libraries, made when a server starts.
+"""Three mends to the libraries, made when a server starts.
 
 Bokeh walks all of a page's models whenever one joins or leaves, and on the way builds and validates
 every default value anew. That was half of the server's work for a visitor.
 
 On a busy server, Panel can leave a page's last update in its queue until another follows.
+
+Panel collects garbage after each visit, which stops a class of thirty for a second.
 """
 
+import gc
+import threading
+import time
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -15,6 +20,9 @@ from bokeh.core.property.bases import ParameterizedProperty
 from bokeh.model import util
 from panel.io import document
 
+_QUIET = 0.1  # of a core
+_LONGEST_WAIT = 60  # seconds
+_collecting = threading.Lock()
 _send_queued = document._dispatch_msgs
 
 
@@ -57,7 +65,22 @@ async def send_queued(doc: Any) -> None:
     await _send_queued(doc)
 
 
+def collect_when_quiet() -> None:
+    def wait_and_collect() -> None:
+        for _ in range(_LONGEST_WAIT):
+            before = time.process_time()
+            time.sleep(1)
+            if time.process_time() - before < _QUIET:
+                break
+        _collecting.release()
+        gc.collect()
+
+    if _collecting.acquire(blocking=False):
+        threading.Thread(target=wait_and_collect, daemon=True).start()
+
+
 def install() -> None:
+    document._garbage_collect = collect_when_quiet
     document._dispatch_msgs = send_queued
     util.visit_immediate_value_references = visit_children
     # These depend on the class alone, and are asked for each property of each new model.
