@@ -12,12 +12,11 @@ from unittest.mock import patch
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import free_port, launch, serving
+from tests.browser.driver import APP, free_port, launch, serving
 
 from .report import duration, heading, row
 
 MOVES = 7
-APP = sys.executable, "-c", "from dashboard.cli import main; main()", "--no-show"
 FLOOR = sys.executable, "-m", "bokeh", "serve", str(Path(__file__).with_name("floor.py"))
 FIXED = "estimator=fixed&kernel=gaussian&rule=silverman&size=1000000"
 

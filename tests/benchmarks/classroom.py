@@ -5,44 +5,17 @@ import random
 import tempfile
 import time
 from pathlib import Path
-from urllib.parse import parse_qs
 
 import numpy as np
 import psutil
 
-from dashboard.state.lessons.controls import Slider
-from dashboard.state.lessons.files import load_lessons
-from tests.browser.driver import free_port, serving
+from tests.browser.driver import APP, free_port, serving
 
-from .browser import APP
 from .report import duration, heading, row
-from .student import Student
+from .student import Student, attend, sliders
 
-STUDENTS, MOVES, PERIOD = 30, 15, 2.0
-VISITS = 200
+STUDENTS, VISITS = 30, 200
 HEAVY = "?dimension=3&dataset=M3&rule=ferdosi&bandwidth_factor=4"
-
-
-def sliders():
-    """Each lesson that opens with a slider, with that slider's name and values."""
-    for number, lesson in load_lessons()[0].items():
-        fields = lesson.fields({})
-        shown = [c for c in lesson.controls if isinstance(c, Slider) and c.applies(fields)]
-        if shown:
-            yield number, shown[0].name, shown[0].description()["values"]
-
-
-async def attend(student, lesson, rng):
-    """Move the slider at random. After each move, the page's link must be this student's own."""
-    number, name, values = lesson
-    times, start = [], time.perf_counter() + rng.uniform(0, PERIOD)
-    for move in range(MOVES):
-        await asyncio.sleep(start + move * PERIOD - time.perf_counter())
-        times.append(await student.move(name, value := rng.choice(values)))
-        link = parse_qs(student.latest.get("query", ""))
-        if link and (int(link["lesson"][0]), float(link[name][0])) != (number, value):
-            student.errors.append(f"Not this student's state: {link}")
-    return times
 
 
 async def hold_class(url, title, lessons, heavy=False):

@@ -5,9 +5,13 @@ import itertools
 import json
 import re
 import time
+from urllib.parse import parse_qs
 
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
+
+from dashboard.state.lessons.controls import Slider
+from dashboard.state.lessons.files import load_lessons
 
 PATIENCE = 120  # seconds
 
@@ -98,3 +102,25 @@ class Student:
                 if "&quot;alert&quot;" in str(value):
                     self.errors.append(value)
             self._changed.set()
+
+
+def sliders():
+    """Each lesson that opens with a slider, with that slider's name and values."""
+    for number, lesson in load_lessons()[0].items():
+        fields = lesson.fields({})
+        shown = [c for c in lesson.controls if isinstance(c, Slider) and c.applies(fields)]
+        if shown:
+            yield number, shown[0].name, shown[0].description()["values"]
+
+
+async def attend(student, lesson, rng, moves=15, period=2.0):
+    """Move the slider at random. After each move, the page's link must be this student's own."""
+    number, name, values = lesson
+    times, start = [], time.perf_counter() + rng.uniform(0, period)
+    for move in range(moves):
+        await asyncio.sleep(start + move * period - time.perf_counter())
+        times.append(await student.move(name, value := rng.choice(values)))
+        link = parse_qs(student.latest.get("query", ""))
+        if link and (int(link["lesson"][0]), float(link[name][0])) != (number, value):
+            student.errors.append(f"Not this student's state: {link}")
+    return times

@@ -5,12 +5,14 @@ import os
 import shutil
 import socket
 import subprocess
+import sys
 import time
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import numpy as np
 
+APP = sys.executable, "-c", "from dashboard.cli import main; main()", "--no-show"
 TIMEOUT = int(
     os.environ.get("BROWSER_TIMEOUT", 120)
 )  # seconds; generous, since the first run compiles

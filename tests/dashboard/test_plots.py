@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from dashboard.plots import raster
 from dashboard.plots.frame import Viewport
 from dashboard.plots.projection import Projection
 from dashboard.plots.raster import Colouring, shade
@@ -60,3 +61,12 @@ def test_the_histogram_marks_exactly_the_highlighted_kernels():
 
 def test_names_stay_text():
     assert "<script>" not in key_entry("dot", "red", "<script>")
+
+
+def test_few_points_fall_on_the_pixels_that_datashader_gives_them():
+    rng = np.random.default_rng(0)
+    points = np.vstack([rng.uniform(-1, 5, (3000, 2)), [[0, 0], [4, 2]]])
+    values = rng.uniform(size=len(points))
+    expected = raster._datashaded_sums(points, values, VIEW)
+    np.testing.assert_allclose(raster._sums(points, values, VIEW), expected, rtol=1e-6)
+    assert expected[-1, -1] >= np.float32(values[-1])

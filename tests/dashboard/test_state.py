@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from dashboard.state import catalogue, sweeps
+from dashboard.state import catalogue, preview, sweeps
 from dashboard.state.analysis import Analysis
 from dashboard.state.filters import read_mixture, write_mixture
 from dashboard.state.lineup import PRESETS, Lineup
@@ -205,3 +205,23 @@ def test_a_worker_reports_failures_and_carries_on():
         worker.request(error)
         wait_until_idle(worker)
     assert sentences == ["This setting failed unexpectedly (KeyError).", "Too few points."]
+
+
+@pytest.mark.parametrize("change", [{"n_neighbors": 30}, {"shape_strength": "auto"}])
+def test_a_preview_has_the_kernels_of_the_coming_fit(change):
+    shown, rows = analysis_of("S4", 20_000), np.array([5, 19_000, 700])
+    recipe = shown.recipe.varied(**change)
+    assert preview.can_preview(shown, recipe)
+    assert not preview.can_preview(shown, recipe.varied(kernel="gaussian"))
+    expected = Analysis(recipe).density.covariances[rows]
+    found = preview.preview_kernels(shown, recipe, rows).covariances
+    np.testing.assert_allclose(found, expected, atol=1e-9 * expected.max())
+    wider = preview.preview_kernels(shown, recipe.varied(bandwidth_factor=2.0), rows)
+    np.testing.assert_allclose(wider.covariances, 4 * found, atol=1e-9 * expected.max())
+
+
+def test_a_million_points_are_thinned_for_all_but_the_fixed_estimate():
+    assert analysis_of("ring", 10**6, estimator="fixed").data.sample.n == 10**6
+    thinned = analysis_of("ring", 10**6).data
+    assert thinned.sample.n == catalogue.LARGEST_USUAL
+    assert "of the 1,000,000 points" in " ".join(thinned.notes)

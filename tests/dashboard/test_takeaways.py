@@ -76,6 +76,12 @@ def test_the_snippet_for_built_in_data(values):
     expect_the_snippet_to_reproduce(built_in(**values))
 
 
+def test_the_snippet_for_a_known_density_that_is_scored_at_some_points(monkeypatch):
+    monkeypatch.setattr(data, "LARGEST_USUAL", 400)
+    monkeypatch.setattr(data, "_SCORED_INSTEAD", 100)
+    expect_the_snippet_to_reproduce(built_in(size=501))
+
+
 @pytest.mark.parametrize(
     ("file", "values"),
     [

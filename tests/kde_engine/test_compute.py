@@ -1,16 +1,19 @@
+import os
+import sys
 import threading
+import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
-from kde_engine import ShapeAdaptiveKDE
+from kde_engine import FixedKDE, ShapeAdaptiveKDE
 from kde_engine.compute import columns, matrices
 from kde_engine.compute.neighbours import find_neighbourhoods
-from kde_engine.compute.threads import map_chunks, observed
+from kde_engine.compute.threads import give_way, map_chunks, observed
 from kde_engine.density.grid import lattice
-from kde_engine.memo import Memo
+from kde_engine.memo import Memo, cached_property
 
 from .naive import lumpy
 
@@ -125,3 +128,46 @@ def test_many_tiny_matrices_equal_lapacks(d):
     np.testing.assert_allclose(values, np.linalg.eigvalsh(squares), atol=1e-14)
     rebuilt = (vectors * values[:, None, :]) @ vectors.transpose(0, 2, 1)
     np.testing.assert_allclose(rebuilt, squares, atol=1e-14)
+
+
+def test_a_cached_property_waits_for_no_other_instance():
+    meeting = threading.Barrier(2, timeout=10)
+
+    class Fit:
+        @cached_property
+        def arrival(self):
+            return meeting.wait()
+
+    fits = Fit(), Fit()
+    with ThreadPoolExecutor(2) as pool:
+        arrivals = list(pool.map(lambda fit: fit.arrival, fits))
+    assert sorted(arrivals) == [0, 1]
+    assert [fit.arrival for fit in fits] == arrivals
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there does a thread have a priority")
+def test_work_that_gives_way_takes_its_helpers_along_and_no_one_else():
+    def priorities():
+        def priority(start, stop):
+            time.sleep(0.005)
+            return os.getpriority(os.PRIO_PROCESS, threading.get_native_id())
+
+        return set(map_chunks(priority, 16))
+
+    usual = priorities()
+    with ThreadPoolExecutor(1, initializer=give_way) as pool:
+        assert pool.submit(priorities).result() == {max(15, *usual)}
+    assert priorities() == usual
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_a_grid_of_many_points_needs_under_twice_their_memory(d):
+    points = np.random.default_rng(0).normal(size=(2_000_000, d))
+    FixedKDE().fit(points[:200_000]).grid(40)
+    tracemalloc.start()
+    grid = FixedKDE().fit(points).grid(40)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2 * points.nbytes
+    expected = np.exp(-np.square(lattice(grid.axes)).sum(axis=1) / 2) / (2 * np.pi) ** (d / 2)
+    np.testing.assert_allclose(grid.values.ravel(), expected, atol=0.05 * expected.max())

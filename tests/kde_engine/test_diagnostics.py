@@ -9,6 +9,7 @@ from kde_engine.diagnostics.held_out import (
     integral_of_square,
     mean_log_likelihood,
 )
+from kde_engine.diagnostics.interpolation import quick_pdf
 from kde_engine.sample import Sample
 
 from .naive import lumpy
@@ -124,3 +125,14 @@ def test_even_spread_reaches_every_cluster():
     points = np.repeat([0.0, 10, 20], [450, 30, 30])[:, None] + lumpy(510, 2) / 10
     chosen = points[outlines.even_spread(points, 3), 0]
     assert sorted(np.round(chosen / 10)) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("bounds", [None, [(0, None), None]])
+def test_a_large_estimate_is_read_off_a_grid_also_in_its_tails(bounds):
+    rng = np.random.default_rng(0)
+    points = np.column_stack([rng.exponential(size=60_000), rng.normal(size=60_000)])
+    density, places = Density(points, 0.1, bounds=bounds), points[:20_000]
+    found, extremes = quick_pdf(density, places), [*places.argmax(axis=0), *places.argmin(axis=0)]
+    expected = density.pdf(places[:500])
+    np.testing.assert_allclose(found[:500], expected, atol=0.01 * expected.max())
+    np.testing.assert_allclose(found[extremes], density.pdf(places[extremes]), rtol=1e-4)
