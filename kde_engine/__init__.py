@@ -1,6 +1,6 @@
 """Kernel density estimation with fixed, adaptive and shape-adaptive kernels.
 
-Only the names in `__all__`, here and in `datasets` and `diagnostics`, are public.
+Only the names in `__all__`, here and in `datasets`, `diagnostics` and `studies`, are public.
 """
 
 from kde_engine import datasets, diagnostics

@@ -1,8 +1,8 @@
 """Grids of one upright Gaussian, which is a product over the axes.
 
 Where the nodes lie over a bandwidth apart, each kernel is added to the few that it reaches. Else a
-narrower Gaussian is added to coarse bins, and the rest of the variance follows as a matrix product
-along that axis, as in Greengard and Lee (2004). The error is under 0.02% of the peak per axis.
+cubic B-spline is added to bins, and the rest of the variance follows as a matrix product along that
+axis. The error is under 0.02% of the peak per axis.
 """
 
 import math
@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kde_engine.arrays import Floats, Ints
-from kde_engine.compute.binning import WINDOW, gaussian_bins
+from kde_engine.arrays import Floats, Ints, Mask
+from kde_engine.compute.windows import NARROW, WIDE, window_gaps, window_sums
 from kde_engine.density.field import log_unit_peak
 from kde_engine.density.grid import spacings
 from kde_engine.density.shapes import Shapes
@@ -20,14 +20,25 @@ from kde_engine.kernels import GAUSSIAN, Kernel
 # In bandwidths.
 _DIRECT_SPACING = 1.1
 _WIDEST_SPACING = 200
-_BIN = 0.625
-_FIRST_STD = 0.53
+_BIN = 0.38
+_REST = math.sqrt(1 - _BIN**2 / 3)  # what the B-spline leaves
 _REACH = 5.0
 
+_STEPS = 64  # of a table, per bandwidth or bin
 _MAX_CELLS = 2**24
 _SECONDS_PER_CELL = 1e-8
 _SECONDS_PER_PRODUCT = 1e-10
-_SECONDS_PER_POINT = {1: 8e-9, 2: 2e-8, 3: 8e-8}
+_SECONDS_PER_POINT = {1: 5e-9, 2: 1e-8, 3: 8e-8}
+
+
+def _cubic_spline(gaps: Floats) -> Floats:
+    outer, inner = ((reach - np.abs(gaps)).clip(0) ** 3 for reach in (2, 1))
+    return (outer - 4 * inner) / 6
+
+
+def _gaussian(gaps: Floats) -> Floats:
+    """With zeros in the far tail, as products of tinier numbers are slow."""
+    return np.exp(-(gaps**2) / 2, out=np.zeros_like(gaps), where=np.abs(gaps) < 10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,24 +50,22 @@ class SpreadingPlan:
     start: Floats  # the first bin
     width: Floats
     counts: Ints
-    first_std: Floats  # the whole bandwidth where the bins are the nodes
+    direct: Mask  # whether the bins are the nodes
     seconds: float
 
     def values(self, centres: Floats, weights: Floats) -> Floats:
-        values = gaussian_bins(
-            centres, weights, self.start, self.width, self.first_std, self.counts
-        )
         std = np.diag(self.shapes.root)
-        for a in np.flatnonzero(self.first_std < std):
-            rest = math.sqrt(1 - _FIRST_STD**2)
-            gaps = (self.axes[a][:, None] - self.start[a]) / std[a] - _BIN * np.arange(
-                self.counts[a]
-            )
-            height = _BIN / (math.sqrt(2 * math.pi) * _FIRST_STD * rest)
-            squares = np.square(gaps / rest)
-            # Zeros, as the products of tinier numbers are slow.
-            smoothing = np.exp(-squares / 2, out=np.zeros_like(squares), where=squares < 100)
-            values = np.moveaxis(np.tensordot(height * smoothing, values, (1, a)), 0, a)
+        ratios = self.width / std
+        gaps = window_gaps(WIDE if self.direct.any() else NARROW, int(_STEPS * max(1, *ratios)))
+        profiles = zip(self.direct, ratios, strict=True)
+        tables = np.array(
+            [_gaussian(r * gaps) if own else _cubic_spline(gaps) for own, r in profiles]
+        )
+        values = window_sums(centres, weights, self.start, self.width, self.counts, tables)
+        for a in np.flatnonzero(~self.direct):
+            nodes = (self.axes[a][:, None] - self.start[a]) / std[a]
+            smoothing = _gaussian((nodes - _BIN * np.arange(self.counts[a])) / _REST) / _REST
+            values = np.moveaxis(np.tensordot(smoothing, values, (1, a)), 0, a)
         return np.multiply(values, np.exp(log_unit_peak(self.shapes, GAUSSIAN)), order="C")
 
 
@@ -75,7 +84,7 @@ def plan_spreading(
     high = np.minimum(last, limits[:, 1]) + _REACH * std
     counts = np.where(direct, nodes, np.maximum(np.ceil((high - low) / (_BIN * std)), 0) + 1)
     smoothed = nodes[~direct] @ counts[~direct]
-    cells = np.prod(np.minimum(counts + 2 * WINDOW, _MAX_CELLS + 1))
+    cells = np.prod(np.minimum(counts + 2 * WIDE, _MAX_CELLS + 1))
     if cells + smoothed > _MAX_CELLS or (spacing > _WIDEST_SPACING * std)[direct].any():
         return None
     products = np.prod(np.maximum(nodes, counts)) * np.minimum(nodes, counts)[~direct].sum()
@@ -86,6 +95,6 @@ def plan_spreading(
         np.where(direct, first, low),
         np.where(direct, spacing, _BIN * std),
         counts.astype(np.int64),
-        np.where(direct, std, _FIRST_STD * std),
+        direct,
         float(seconds + n * _SECONDS_PER_POINT[d]),
     )

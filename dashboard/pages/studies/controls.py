@@ -41,7 +41,7 @@ class StudyControls(pn.viewable.Viewer):
                 ("split_column", "Train or test", "At random"),
             )
         ]
-        size = {"height": 31, "sizing_mode": "stretch_width", "margin": (0, 2)}
+        size = {"height": 31, "sizing_mode": "stretch_width", "margin": (0, 2, 3, 2)}
         self._quick = button("Quick run", lambda: run(True), **size)
         self._full = button("Full run", lambda: run(False), variant="contained", **size)
         self._cancel = button("Cancel", cancel, **size)

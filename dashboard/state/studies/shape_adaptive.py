@@ -20,15 +20,16 @@ _ESTIMATORS = "Fixed", "MBE", "saMBE", "saMBE, 10 k", "AutoKDE"
 _RIM = 0.05  # of the box's side
 
 
-def _published_sheet(errors: pd.DataFrame) -> Sheet:
+def _published_sheet(errors: pd.DataFrame, full: bool) -> Sheet:
     rows = [["Set", "MBE", "Published", "Ratio", "saMBE", "Published", "Ratio"]]
     for name, pair in errors.groupby("dataset", sort=False):
         cells = [
-            (cell(e.mse, 4), cell(e.published, 4), cell(e.mse / e.published, 4))
+            (cell(e.mse, 4), cell(e.published, 4), cell(e.mse / e.published if full else np.nan, 4))
             for e in pair.itertuples()
         ]
         rows.append([name, *cells[0], *cells[1]])
-    return Sheet("Mean squared error at the points", rows, "Tables 3, 5 and 7, with both slips")
+    note = "Tables 3, 5 and 7, with both slips" + ". Only the full run can match them" * (not full)
+    return Sheet("Mean squared error at the points", rows, note)
 
 
 def _corrected_sheet(errors: pd.DataFrame) -> Sheet:
@@ -94,7 +95,7 @@ def _winners(outcome: Outcome, data: Dataset, box: Floats) -> Chart:
         wins[shown] + 1,
         [("estimate", "MBE"), ("neutral", ""), ("highlight", "saMBE")],
     )
-    note = "In the noise saMBE wins {:.0%} by the faces, {:.0%} inside".format(*shares)
+    note = "saMBE wins {:.0%} of the noise near a face, {:.0%} inside".format(*shares)
     return Chart("Closer", ("x", "y"), box[:2], note=note, cloud=cloud)
 
 
@@ -120,10 +121,13 @@ def _charts(outcome: Outcome) -> list[Chart]:
 
 def report(findings: Findings) -> Report:
     outcomes = [result for result in findings.results if isinstance(result, Outcome)]
-    errors = _published_sheet if outcomes[0].mode == "published" else _corrected_sheet
-    sheet = (errors if findings.table == "errors" else _anisotropy_sheet)(
-        findings.tables[findings.table]
-    )
+    table = findings.tables[findings.table]
+    if findings.table == "anisotropy":
+        sheet = _anisotropy_sheet(table)
+    elif outcomes[0].mode == "published":
+        sheet = _published_sheet(table, full=outcomes[0].size is None)
+    else:
+        sheet = _corrected_sheet(table)
 
     def fields(row: int) -> dict[str, str]:
         name, size = outcomes[row].name, outcomes[row].size
