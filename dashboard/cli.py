@@ -147,6 +147,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     import panel as pn
 
     from dashboard.app import create_app
+    from dashboard.process import prepare_process
     from dashboard.state.cluster import JOBS_VARIABLE, SCHEDULER_VARIABLE
     from dashboard.state.lessons.files import FOLDER_VARIABLE
     from dashboard.state.upload import Upload
@@ -162,6 +163,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         upload = None if options.file is None else Upload.of_path(options.file).checked()
     except ValueError as error:
         parser.exit(1, f"kernelscope: {printable(str(error))}\n")
+    prepare_process()
     hosts = ("localhost", "127.0.0.1", options.address)
     origins = [f"{host}:{options.port}" for host in hosts if ":" not in host]
     try:

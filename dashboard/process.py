@@ -36,6 +36,10 @@ def prepare_process() -> None:
     # A full collection stops every visitor, so it skips the libraries and comes less often.
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
+
+
+@cache
+def warm_up_later() -> None:
     warming = threading.Timer(_WARMING_DELAY, warm_up)
     warming.daemon = True
     warming.start()
