@@ -13,7 +13,7 @@ from bokeh.models import CustomJS
 from panel.util import edit_readonly
 
 from dashboard.pages.shell import Shell
-from dashboard.process import tune_browser, warm_up_later
+from dashboard.process import prepare_page, warm_up_later
 from dashboard.state.links import Link
 from dashboard.state.upload import Upload
 
@@ -80,7 +80,7 @@ def create_app(upload: Upload | None = None) -> mui.Page:
     if document is None:
         raise RuntimeError("Serve the app, with `kernelscope` or `panel serve dashboard`.")
     warm_up_later()
-    tune_browser()
+    prepare_page(document)
     document.js_on_event(DocumentReady, CustomJS(code=_FOLD_SIDEBAR))
     link = _visitors_link()
     shell = Shell(document, link, upload and _visitors_copy(upload, link))

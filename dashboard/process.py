@@ -8,7 +8,9 @@ import threading
 from functools import cache
 
 import panel as pn
+from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
+from panel.io.resources import get_dist_path
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
@@ -45,6 +47,8 @@ def warm_up_later() -> None:
     warming.start()
 
 
-def tune_browser() -> None:
+def prepare_page(document: Document) -> None:
+    # A page that another process has served would otherwise take its styles from the internet.
+    document._template_variables["dist_url"] = get_dist_path(cdn=False)
     code = base64.b64encode(f"(() => {{{script('tuning.js')}}})()".encode()).decode()
     pn.config.js_files = {"tuning": f"data:text/javascript;base64,{code}"}

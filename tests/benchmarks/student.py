@@ -37,15 +37,17 @@ class Student:
         self._numbers, self._serial = itertools.count(), 0
         self._changed = asyncio.Event()
 
-    async def open(self, url):
-        page = await AsyncHTTPClient().fetch(url, request_timeout=PATIENCE)
-        token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
+    async def open(self, url, token=None):
+        """With a `token` it asks for no page, as if another process had served that."""
+        if token is None:
+            page = await AsyncHTTPClient().fetch(url, request_timeout=PATIENCE)
+            token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
         address = url.replace("http", "ws", 1).partition("?")[0].rstrip("/") + "/ws"
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
         self._socket.protocol.set_nodelay(True)
         await self._receive()
         self._send("PULL-DOC-REQ", {})
-        self._models = list(_objects((await self._receive())[1]))
+        self.models = list(_objects((await self._receive())[1]))
         self._listener = asyncio.create_task(self._listen())
         self._event("document_ready", {})
         return self
@@ -54,7 +56,7 @@ class Student:
         """Set a lesson's control, and return the seconds until its plots and numbers have come."""
         knobs = next(
             model
-            for model in self._models
+            for model in self.models
             if model.get("attributes", {}).get("class_name") == "LessonControls"
         )
         self._serial += 1

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 from bokeh.document import Document
 from bokeh.model import util
+from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io import document
 
 from dashboard import patches
@@ -40,8 +41,29 @@ def test_an_update_that_is_queued_during_a_send_goes_out(send, sent):
     assert (page not in document._WRITE_MSGS) == sent
 
 
-def test_each_student_of_a_class_gets_every_answer_and_only_their_own(tmp_path):
-    async def hold_class(url):
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    port, folder = free_port(), tmp_path_factory.mktemp("class")
+    with serving(APP, port, folder, folder / "log"):
+        yield f"http://localhost:{port}/"
+    assert "Traceback" not in (folder / "log").read_text()
+
+
+@pytest.mark.xdist_group("class")
+def test_a_page_from_another_process_needs_no_internet(url):
+    async def sheets():
+        student = await Student().open(url, generate_jwt_token(generate_session_id()))
+        student.leave()
+        return [m["attributes"]["url"] for m in student.models if m["name"] == "ImportedStyleSheet"]
+
+    found = asyncio.run(sheets())
+    assert found
+    assert not [address for address in found if "//" in address]
+
+
+@pytest.mark.xdist_group("class")
+def test_each_student_of_a_class_gets_every_answer_and_only_their_own(url):
+    async def hold_class():
         seats = [lesson for lesson in sliders() if lesson[0] in (1, 4)] * 4
         opening = (Student().open(f"{url}?page=lessons&lesson={seat[0]}") for seat in seats)
         students = await asyncio.gather(*opening)
@@ -55,9 +77,6 @@ def test_each_student_of_a_class_gets_every_answer_and_only_their_own(tmp_path):
             student.leave()
         return students
 
-    port, log = free_port(), tmp_path / "log"
-    with serving(APP, port, tmp_path, log):
-        students = asyncio.run(hold_class(f"http://localhost:{port}/"))
+    students = asyncio.run(hold_class())
     assert [student.errors for student in students] == [[]] * 8
     assert len({student.latest["query"] for student in students}) > 2
-    assert "Traceback" not in log.read_text()
