@@ -17,13 +17,14 @@ def tell(sentence: str) -> None:
 
 
 def reporter(activity: str) -> Callable[[float], None]:
-    last = time.monotonic()
+    last, told = time.monotonic(), ""
 
     def report(fraction: float) -> None:
-        nonlocal last
-        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
-            tell(f"{activity}: {fraction:.0%}")
-            last = time.monotonic()
+        nonlocal last, told
+        sentence = f"{activity}: {fraction:.0%}"
+        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS and sentence != told:
+            tell(sentence)
+            last, told = time.monotonic(), sentence
 
     return report
 

@@ -67,7 +67,7 @@ def page_worker(
     job: Callable[[T], None],
     complain: Callable[[str], None],
     patience: float = 0,
-    urgent: bool = False,
+    urgent: float = 0,
 ) -> Worker[T]:
     """A worker whose problems reach the page, in turn with what else is posted under `complain`."""
     return Worker(

@@ -22,10 +22,19 @@ const compute = view => {
 LayoutDOMView.prototype.compute_layout = function () {
   if (this instanceof PlotView && this.layout) compute(this)
 }
+
+// A plot misses its own change of size when its parent has already measured it.
+const isMisfit = view =>
+  view instanceof PlotView &&
+  view.bbox.height &&
+  (view.layout?.bbox.height != view.bbox.height || view.layout.bbox.width != view.bbox.width)
+const refit = parent => [...parent.query(isMisfit)].forEach(view => view.compute_layout())
 const afterResize = LayoutDOMView.prototype._after_resize
 LayoutDOMView.prototype._after_resize = function () {
   if (this instanceof PlotView || !this._was_built) afterResize.call(this)
+  else refit(this.views)
 }
+setInterval(() => refit(Bokeh.index), 700)
 
 const stale = new Set()
 const isWithin = (view, views) => view.parent && (views.includes(view.parent) || isWithin(view.parent, views))
@@ -40,7 +49,3 @@ LayoutDOMView.prototype.invalidate_layout = function () {
   if (!stale.size) queueMicrotask(mend)
   stale.add(this.parent instanceof LayoutDOMView ? this.parent : this)
 }
-
-// A plot can miss its new height when a heading above it grows, and would clip its axis.
-const isClipped = v => v instanceof PlotView && v.bbox.height && v.layout?.bbox.height != v.bbox.height
-setInterval(() => [...Bokeh.index.query(isClipped)].forEach(view => view.compute_layout()), 700)

@@ -6,7 +6,7 @@ from kde_engine.bandwidth.plug_in import MAX_DIMENSION
 from kde_engine.datasets import find_source
 from kde_engine.datasets.synthetic import SYNTHETIC, Synthetic
 
-LARGEST_USUAL = max(source.size for source in SYNTHETIC.values())
+LARGEST_USUAL = 200_000  # points; no set's usual size is above it
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from kde_engine.compute.threads import give_way, observed
 
 T = TypeVar("T")
 
-_URGENT_SECONDS = 1.0
+URGENT = 1.0  # seconds, for the work that a slider waits on
 
 log = logging.getLogger(__name__)
 
@@ -25,8 +25,8 @@ class Worker(Generic[T]):
     """Runs `job` in a thread on the latest request, skipping those that came in between.
 
     A running job gets `patience` seconds to finish before a newer request stops it. Without that,
-    nothing would be drawn while a slider is dragged. A job that is not `urgent`, or that has run
-    for long, leaves the cores to every visitor's quick ones.
+    nothing would be drawn while a slider is dragged. After `urgent` seconds a job leaves the cores
+    to every visitor's quick ones.
     """
 
     def __init__(
@@ -34,7 +34,7 @@ class Worker(Generic[T]):
         job: Callable[[T], None],
         on_problem: Callable[[str], None],
         patience: float,
-        urgent: bool = False,
+        urgent: float = 0,
     ) -> None:
         self.activity = ""
         self.progress = 0.0
@@ -99,7 +99,7 @@ class Worker(Generic[T]):
             thread.join()
 
     def _run(self, argument: T) -> None:
-        self._urgent_until = time.monotonic() + _URGENT_SECONDS * self._urgent
+        self._urgent_until = time.monotonic() + self._urgent
         try:
             with observed(self._check):
                 self._job(argument)

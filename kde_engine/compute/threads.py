@@ -14,7 +14,7 @@ import numba
 T = TypeVar("T")
 
 _MAX_CHUNKS = 64
-_LOW_PRIORITY = 15
+_LOW_PRIORITY = 7  # a fifth of the usual share
 _this_thread = threading.local()
 _pools: dict[bool, ThreadPoolExecutor] = {}
 _observer: ContextVar[Callable[[float], None] | None] = ContextVar("observer", default=None)

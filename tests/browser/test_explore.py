@@ -74,6 +74,16 @@ class TestLookingAround:
         mbe = integrated_squared_error(AdaptiveKDE().fit(data.points), data.truth)
         np.testing.assert_allclose(visitor.column("k_mbe", "y"), np.full(len(ks), mbe))
 
+    def test_plots_follow_the_side_bar(self, visitor):
+        def width():
+            return visitor.model("plane", "return m.inner_width")
+
+        before = width()
+        for button, gain in ("Close drawer", 152), ("Open drawer", 0):
+            visitor.page.get_by_role("button", name=button).click()
+            eventually(lambda gain=gain: np.testing.assert_allclose(width(), before + gain, atol=9))
+        visitor.settle()
+
     def test_probe_layers_colours_and_theme(self, visitor):
         data = datasets.load("filaments")
         kde = sambe(data)

@@ -156,7 +156,7 @@ def test_work_that_gives_way_takes_its_helpers_along_and_no_one_else():
 
     usual = priorities()
     with ThreadPoolExecutor(1, initializer=give_way) as pool:
-        assert pool.submit(priorities).result() == {max(15, *usual)}
+        assert pool.submit(priorities).result() == {max(7, *usual)}
     assert priorities() == usual
 
 

@@ -1,5 +1,6 @@
 """The Compare page. One worker fits and scores, one draws, and one repeats on new samples."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -23,7 +24,7 @@ from dashboard.state.lineup import LETTERS, Lineup
 from dashboard.state.recipe import Method, Source
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
-from dashboard.state.worker import Worker
+from dashboard.state.worker import URGENT, Worker
 from kde_engine import DataError
 from kde_engine.arrays import Floats
 
@@ -75,8 +76,9 @@ class Compare:
         self._notice = Notice(self.board)
         self._arrange(settings.dimension == 1, len(lineup.methods))
 
-        self._fitter = page_worker(screen, self._fit, self._notice.complain)
-        self._painter = page_worker(screen, self._paint, self._notice.complain, patience=0.6)
+        # It times the fits, so it never gives way.
+        self._fitter = page_worker(screen, self._fit, self._notice.complain, urgent=math.inf)
+        self._painter = page_worker(screen, self._paint, self._notice.complain, 0.6, URGENT)
         self._repeater = page_worker(screen, self._repeat, self._notice.complain)
         self.workers: list[Worker[Any]] = [self._repeater, self._painter, self._fitter]
 

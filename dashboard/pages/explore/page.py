@@ -25,7 +25,7 @@ from dashboard.state.data import load_data
 from dashboard.state.recipe import Recipe, Source
 from dashboard.state.scene import Scene
 from dashboard.state.settings import Settings
-from dashboard.state.worker import Worker
+from dashboard.state.worker import URGENT, Worker
 from kde_engine.estimators.auto import Candidate, rank_candidates
 from kde_engine.exceptions import collect_warnings
 
@@ -53,9 +53,9 @@ class Explore:
         self._views: dict[str, View] = {}
         self._arrange(areas_for(settings.method(), settings.dimension, settings.diagnosing))
 
-        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE, urgent=True)
-        self._previewer = page_worker(screen, self._preview, self._complain, _PATIENCE, urgent=True)
-        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE, urgent=True)
+        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE, URGENT)
+        self._previewer = page_worker(screen, self._preview, self._complain, _PATIENCE, URGENT)
+        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE, URGENT)
         self._scorer = page_worker(screen, self._score, self._complain, _PATIENCE)
         self._sweeper = page_worker(screen, self._sweep, self._complain)
         self._tuner = page_worker(screen, self._tune, self._complain)

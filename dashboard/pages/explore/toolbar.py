@@ -73,7 +73,8 @@ class Toolbar(pn.viewable.Viewer):
             self._choice,
             self._counting,
             small_plots,
-            styles={"grid-area": "toolbar", "row-gap": "8px"},
+            styles={"grid-area": "toolbar"},
+            gap="8px 0",
             sizing_mode="stretch_width",
             margin=0,
         )

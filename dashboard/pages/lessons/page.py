@@ -25,7 +25,7 @@ from dashboard.state.lessons.files import Lesson
 from dashboard.state.lessons.moment import Moment
 from dashboard.state.links import copy_settings
 from dashboard.state.settings import Settings
-from dashboard.state.worker import Worker
+from dashboard.state.worker import URGENT, Worker
 from kde_engine import DataError
 
 _PATIENCE = 0.6  # seconds that a job may run on after a newer request
@@ -92,8 +92,8 @@ class Lessons:
         self._show_lesson()
         self._arrange(self._moment())
 
-        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE, urgent=True)
-        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE, urgent=True)
+        self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE, URGENT)
+        self._painter = page_worker(screen, self._paint, self._complain, _PATIENCE, URGENT)
         self._sweeper = page_worker(screen, self._sweep, self._complain)
         self.workers: list[Worker[Any]] = [self._fitter, self._painter, self._sweeper]
 

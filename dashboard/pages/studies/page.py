@@ -115,6 +115,8 @@ class Studies:
     def _cancel(self) -> None:
         self._runner.cancel()
         self._running = False
+        if not self._results:
+            self._card.head("No results")
         self._tell_progress()
 
     def _complain(self, sentence: str) -> None:
