@@ -42,7 +42,17 @@ def test_a_stored_link_opens_whole_and_is_written_alike():
     bounds = (("007", ""), ("", ""), ("", "1e3"))
     assert settings.recipe() == Recipe(
         Source("M1", 500, 7, (0, 2), bounds, standardise=False),
-        Method("mbe", "box", "scott", 2**-0.5, "full", (2, 1, 0.5), (0.5, None, -0.1), 0.25),
+        Method(
+            "mbe",
+            "box",
+            "scott",
+            2**-0.5,
+            "full",
+            (2, 1, 0.5),
+            (0.5, None, -0.1),
+            0.25,
+            full_run=True,
+        ),
     )
     assert (settings.split, settings.probe) == (Split(1, 0.25, 0, 2, 0.5), Probe((1, 2.5, 3), 17))
     assert lineup.methods == (Method("auto"), Method("breiman"))

@@ -16,13 +16,15 @@ from dashboard.state.settings import Settings
 from ..benchmarks.student import Student, attend, sliders
 from ..browser.driver import APP, free_port, serving
 
+BOKEHS_WALK = util.visit_immediate_value_references  # before any test has started a server
+
 
 def test_the_quick_walk_finds_the_models_that_bokehs_does(monkeypatch):
     page = Explore(Screen(Document()), Settings())
     roots = [part.get_root(Document()) for part in (page.board, page.controls.layout)]
     roots[0].select_one({"name": "plane"}).tags.append(roots[1])  # a default, changed in place
+    monkeypatch.setattr(util, "visit_immediate_value_references", BOKEHS_WALK)
     expected = set(util.collect_models(roots[0]))
-    assert util.visit_immediate_value_references is not patches.visit_children
     monkeypatch.setattr(util, "visit_immediate_value_references", patches.visit_children)
     assert set(util.collect_models(roots[0])) == expected
     assert len(expected) > 300

@@ -12,8 +12,9 @@ from dashboard.state.probe import read_probe
 from dashboard.state.recipe import Recipe, Source
 from dashboard.state.settings import Settings
 from dashboard.state.worker import Worker
-from kde_engine import AutoKDE, DataError, Density, ShapeAdaptiveKDE
+from kde_engine import AutoKDE, DataError, ShapeAdaptiveKDE
 from kde_engine.bandwidth import RULES
+from kde_engine.density.evaluator import Evaluator
 from kde_engine.estimators import neighbours
 from kde_engine.kernels import KERNELS
 
@@ -63,7 +64,7 @@ def test_only_the_stages_that_a_change_touches_are_recomputed(monkeypatch):
         monkeypatch.setattr(owner, name, lambda *a: (calls.append(name), original(*a))[1])
 
     count(neighbours, "find_neighbourhoods")
-    count(Density, "logpdf")  # while fitting, only the pilot evaluates a density
+    count(Evaluator, "log_density")  # while fitting, only the pilot evaluates a density
     first = Analysis(Settings(seed=77).recipe())
 
     def stages(**changes):
@@ -71,8 +72,8 @@ def test_only_the_stages_that_a_change_touches_are_recomputed(monkeypatch):
         assert first.varied(**changes).density
         return calls
 
-    assert stages() == ["logpdf", "find_neighbourhoods"]
-    assert stages(bandwidth_factor=0.7) == ["logpdf"]
+    assert stages() == ["log_density", "find_neighbourhoods"]
+    assert stages(bandwidth_factor=0.7) == ["log_density"]
     assert stages(n_neighbors=20) == ["find_neighbourhoods"]
     assert stages(sensitivity=0.1, shape_strength=0.3) == []
 
