@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 
 from kde_engine.arrays import Floats, Ints
+from kde_engine.compute.columns import value_range
 from kde_engine.exceptions import DataError
 
 T = TypeVar("T")
@@ -32,7 +33,7 @@ def as_floats(values: Any, what: str) -> Floats:
         raise DataError(f"Complex data not supported: give the {what} as real numbers.")
     if array.dtype.kind != "f":
         raise DataError(f"The {what} are dates or durations. Convert them to numbers first.")
-    if array.size and not -_LARGEST < array.min() <= array.max() < _LARGEST:
+    if array.size and not (np.abs(value_range(array)) < _LARGEST).all():
         if missing := np.count_nonzero(~np.isfinite(array)):
             raise DataError(
                 f"The {what} hold NaN or infinity ({missing} of {array.size} values). "

@@ -3,14 +3,30 @@
 import numpy as np
 
 from kde_engine.arrays import Floats, Ints
+from kde_engine.compute.threads import map_chunks
 
 _CHUNK = 2**14  # rows
-_FOLD = 64
+_LONG = 2**17
+_FOLD = 256
 _PROBES = 2**14
 
 
 def column_limits(points: Floats) -> Floats:
     """Each column's least and greatest value (d, 2)."""
+    if len(points) <= _LONG:
+        return _limits(points)
+    parts = map_chunks(lambda a, b: _limits(points[a:b]).T, len(points), smallest=_LONG)
+    return _limits(np.vstack(parts))
+
+
+def value_range(values: Floats) -> Floats:
+    """The least and the greatest of any array. A NaN makes both NaN."""
+    if values.size <= _LONG:
+        return np.array([values.min(), values.max()])
+    return column_limits(values.reshape(-1, 1))[0]
+
+
+def _limits(points: Floats) -> Floats:
     n, d = points.shape
     # NumPy reduces long rows far faster than short ones, so many rows are laid side by side.
     wide, rest = points[: n - n % _FOLD].reshape(-1, _FOLD * d), points[n - n % _FOLD :]

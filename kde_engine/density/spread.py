@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.compute.windows import NARROW, WIDE, window_gaps, window_sums
@@ -23,11 +24,12 @@ _WIDEST_SPACING = 200
 _BIN = 0.38
 _REST = math.sqrt(1 - _BIN**2 / 3)  # what the B-spline leaves
 _REACH = 5.0
+_BAND = math.ceil(_REACH / _BIN)
 
 _STEPS = 64  # of a table, per bandwidth or bin
 _MAX_CELLS = 2**24
 _SECONDS_PER_CELL = 1e-8
-_SECONDS_PER_PRODUCT = 1e-10
+_SECONDS_PER_PRODUCT = 3e-10
 _SECONDS_PER_POINT = {1: 5e-9, 2: 1e-8, 3: 8e-8}
 
 
@@ -39,6 +41,18 @@ def _cubic_spline(gaps: Floats) -> Floats:
 def _gaussian(gaps: Floats) -> Floats:
     """With zeros in the far tail, as products of tinier numbers are slow."""
     return np.exp(-(gaps**2) / 2, out=np.zeros_like(gaps), where=np.abs(gaps) < 10)
+
+
+def _smoothing(nodes: Floats, bins: int) -> csr_array:
+    """From the bins to nodes that are given in bandwidths from the first bin."""
+    nearest = np.rint(np.clip(nodes / _BIN, -_BAND, bins + _BAND)).astype(int)
+    columns = nearest[:, None] + np.arange(-_BAND, _BAND + 1)
+    heights = _gaussian((nodes[:, None] - _BIN * columns) / _REST) / _REST
+    heights[(columns < 0) | (columns >= bins)] = 0
+    starts = np.arange(0, columns.size + 1, columns.shape[1])
+    return csr_array(
+        (heights.ravel(), columns.clip(0, bins - 1).ravel(), starts), (len(nodes), bins)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +77,10 @@ class SpreadingPlan:
         )
         values = window_sums(centres, weights, self.start, self.width, self.counts, tables)
         for a in np.flatnonzero(~self.direct):
-            nodes = (self.axes[a][:, None] - self.start[a]) / std[a]
-            smoothing = _gaussian((nodes - _BIN * np.arange(self.counts[a])) / _REST) / _REST
-            values = np.moveaxis(np.tensordot(smoothing, values, (1, a)), 0, a)
+            smoothing = _smoothing((self.axes[a] - self.start[a]) / std[a], self.counts[a])
+            turned = np.moveaxis(values, a, 0)
+            smooth = smoothing @ turned.reshape(len(turned), -1)
+            values = np.moveaxis(smooth.reshape(-1, *turned.shape[1:]), 0, a)
         return np.multiply(values, np.exp(log_unit_peak(self.shapes, GAUSSIAN)), order="C")
 
 
@@ -83,12 +98,11 @@ def plan_spreading(
     low = np.maximum(first, limits[:, 0]) - _REACH * std
     high = np.minimum(last, limits[:, 1]) + _REACH * std
     counts = np.where(direct, nodes, np.maximum(np.ceil((high - low) / (_BIN * std)), 0) + 1)
-    smoothed = nodes[~direct] @ counts[~direct]
     cells = np.prod(np.minimum(counts + 2 * WIDE, _MAX_CELLS + 1))
-    if cells + smoothed > _MAX_CELLS or (spacing > _WIDEST_SPACING * std)[direct].any():
+    if cells > _MAX_CELLS or (spacing > _WIDEST_SPACING * std)[direct].any():
         return None
-    products = np.prod(np.maximum(nodes, counts)) * np.minimum(nodes, counts)[~direct].sum()
-    seconds = (cells + smoothed) * _SECONDS_PER_CELL + products * _SECONDS_PER_PRODUCT
+    products = np.prod(np.maximum(nodes, counts)) * 2 * _BAND * np.count_nonzero(~direct)
+    seconds = cells * _SECONDS_PER_CELL + products * _SECONDS_PER_PRODUCT
     return SpreadingPlan(
         shapes,
         axes,

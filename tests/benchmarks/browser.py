@@ -7,9 +7,9 @@ import time
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from statistics import median
 from unittest.mock import patch
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import APP, free_port, launch, serving
@@ -17,6 +17,7 @@ from tests.browser.driver import APP, free_port, launch, serving
 from .report import duration, heading, row
 
 MOVES = 7
+RESTS = 1000, 20  # milliseconds. In the longer one, the scores and error curves start.
 FLOOR = sys.executable, "-m", "bokeh", "serve", str(Path(__file__).with_name("floor.py"))
 FIXED = "estimator=fixed&kernel=gaussian&rule=silverman&size=1000000"
 
@@ -65,14 +66,17 @@ def visit(browser, url, *glyphs):
 
 
 def response(page, act, event, *glyphs):
-    """For each glyph, the median over some moves a second apart. The error curves run meanwhile."""
-    times = []
-    for _ in range(MOVES):
-        page.wait_for_timeout(1000)
-        page.evaluate(WATCH, [event, glyphs])
-        act()
-        times.append(page.evaluate("painted"))
-    return [median(column) for column in zip(*times, strict=True)]
+    """For each glyph, the median over some moves, after each of the rests."""
+    medians = []
+    for rest in RESTS:
+        times = []
+        for _ in range(MOVES):
+            page.wait_for_timeout(rest)
+            page.evaluate(WATCH, [event, glyphs])
+            act()
+            times.append(page.evaluate("painted"))
+        medians.append(np.median(times, axis=0))
+    return list(np.transpose(medians))
 
 
 def slide(page, selector, *glyphs):
@@ -93,7 +97,7 @@ def actions(browser, url):
             yield f"Bandwidth slider, fixed KDE, a million points, {d}D", seconds, 2
     with visit(browser, f"{url}?dimension=3&dataset=M3", "calibration_points") as page:
         box = page.locator(".card.box").bounding_box()
-        places = count(box["x"] + 100, 20)
+        places = count(box["x"] + 100, 12)
         page.mouse.move(next(places), y := box["y"] + box["height"] / 2)
         (seconds,) = response(page, lambda: page.mouse.wheel(0, -40), "wheel", "box_points")
         yield "Zooming M3's 120,000 points", seconds, 2
@@ -112,26 +116,31 @@ def actions(browser, url):
             yield "The same: all exact, but for the error curves", exact, 15
 
 
+def until_drawn(browser, url, start, main, last):
+    """The seconds until the main plot is drawn, and until the last one is."""
+    with visit(browser, url, main) as page:
+        first = time.perf_counter() - start
+        page.wait_for_function(DRAWN, arg=last, polling=50, timeout=120_000)
+        whole = time.perf_counter() - start
+        page.get_by_text("Up to date").wait_for(timeout=120_000)
+    return first, whole
+
+
 def first_screens(browser):
-    glyphs = "plane_density", "plane_points"
+    explore = "plane_points", "calibration_points"
+    lesson = "line_estimate", "bandwidth_current"
     with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
         for title, goal in ("The very first start, which compiles", 20), ("A later start", 8):
             start = time.perf_counter()
-            with server() as url, visit(browser, url, *glyphs) as page:
-                yield title, time.perf_counter() - start, goal
-                page.wait_for_function(DRAWN, arg="calibration_points", timeout=120_000)
+            with server() as url:
+                yield title, until_drawn(browser, url, start, *explore), goal
     with server() as url:
-        for title, query, drawn in (
-            ("A further visitor", "", glyphs),
-            ("The same, to a lesson", "?page=lessons&lesson=4", ["line_estimate"]),
+        for title, address, glyphs in (
+            ("A further visitor", url, explore),
+            ("The same, to a lesson", f"{url}?page=lessons&lesson=4", lesson),
         ):
-            times = []
-            for _ in range(4):
-                start = time.perf_counter()
-                with visit(browser, url + query, *drawn) as page:
-                    times.append(time.perf_counter() - start)
-                    page.get_by_text("Up to date").wait_for(timeout=120_000)
-            yield title, median(times[1:]), 3
+            times = [until_drawn(browser, address, time.perf_counter(), *glyphs) for _ in range(4)]
+            yield title, np.median(times[1:], axis=0), 3
 
 
 def main():
@@ -141,12 +150,13 @@ def main():
         floors = [floor_time(browser) for _ in range(2)]
         with server() as url:
             results = list(actions(browser, url))
-        floor = median(floors + [floor_time(browser) for _ in range(2)])
-        heading("From input to paint", "Time", "Over the floor", "Goal")
-        row("The floor: a bare Bokeh slider and one curve", duration(floor), "1×", "")
-        for title, seconds, goal in results:
-            row(title, duration(seconds), f"{seconds / floor:.1f}×", f"{goal}×")
+        floor = np.median(floors + [floor_time(browser) for _ in range(2)], axis=0)
+        heading("From input to paint", "During a drag", "After a second's rest", "Goal")
+        row("The floor: a bare Bokeh slider and one curve", *map(duration, floor[::-1]), "")
+        for title, times, goal in results:
+            cells = [f"{duration(t)}, {t / f:.1f}×" for t, f in zip(times, floor, strict=True)]
+            row(title, *cells[::-1], f"{goal}×")
         print()
-        heading("Until the main plot is drawn", "Time", "Goal")
-        for title, seconds, goal in first_screens(browser):
-            row(title, duration(seconds), f"{goal} s")
+        heading("The first screen", "Its main plot", "All its plots", "Goal")
+        for title, times, goal in first_screens(browser):
+            row(title, *map(duration, times), f"{goal} s")

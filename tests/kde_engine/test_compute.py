@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from kde_engine import FixedKDE, ShapeAdaptiveKDE
+from kde_engine import DataError, FixedKDE, ShapeAdaptiveKDE
 from kde_engine.compute import columns, matrices
 from kde_engine.compute.neighbours import find_neighbourhoods
 from kde_engine.compute.threads import give_way, map_chunks, observed
@@ -171,3 +171,11 @@ def test_a_grid_of_many_points_needs_under_twice_their_memory(d):
     assert peak < 2 * points.nbytes
     expected = np.exp(-np.square(lattice(grid.axes)).sum(axis=1) / 2) / (2 * np.pi) ** (d / 2)
     np.testing.assert_allclose(grid.values.ravel(), expected, atol=0.05 * expected.max())
+
+
+@pytest.mark.parametrize("row", [0, 150_000, -1])
+def test_one_nan_among_many_points_is_found(row):
+    points = np.zeros((300_001, 1))
+    points[row] = np.nan
+    with pytest.raises(DataError, match="1 of 300001"):
+        FixedKDE().fit(points)

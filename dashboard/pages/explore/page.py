@@ -33,9 +33,16 @@ from kde_engine.exceptions import collect_warnings
 _PATIENCE = 0.6
 
 # Seconds in which a browser on the same cores can paint the picture, before the scores start.
-_DELAY, _LARGE_DELAY = 0.02, 0.06
+_DELAY, _LARGE_DELAY = 0.05, 0.12
+_PREVIEW_LEAD = 0.02  # seconds by which a preview starts before its fit
+
+_FIRST = *PICTURES, "figures"
 
 Job = tuple[Scene, list[View]]
+
+
+def _areas_of(scene: Scene) -> list[str]:
+    return areas_for(scene.analysis.method, scene.dimension, scene.look.diagnosing)
 
 
 class Explore:
@@ -51,6 +58,7 @@ class Explore:
         self.board = board(self._toolbar)
         self._notice = Notice(self.board)
         self._views: dict[str, View] = {}
+        self._opening = True  # the small plots are built once the estimate is on screen
         self._arrange(areas_for(settings.method(), settings.dimension, settings.diagnosing))
 
         self._fitter = page_worker(screen, self._fit, self._complain, _PATIENCE, URGENT)
@@ -178,10 +186,11 @@ class Explore:
         if self._analysis is None:
             return
         scene = Scene(self._analysis, self.settings.look())
-        areas = areas_for(scene.analysis.method, scene.dimension, scene.look.diagnosing)
-        self._painter.request((scene, self._arrange(areas, scene)))
+        self._painter.request((scene, self._arrange(_areas_of(scene), scene)))
 
     def _arrange(self, areas: list[str], scene: Scene | None = None) -> list[View]:
+        styles = grid_styles(areas, wide=bool(scene and is_wide(scene.data.region)))
+        areas = [area for area in areas if area in _FIRST or not self._opening]
         new = {area: self._build_view(area) for area in areas if area not in self._views}
         self._views |= new
         # Before they join the page: a plot can miss a change that arrives with it.
@@ -190,14 +199,17 @@ class Explore:
                 self._views[area].expect(scene)
         if new:
             self.board.extend([view.card for view in new.values()])
-        wide = bool(scene and is_wide(scene.data.region))
-        self.board.styles = {**self.board.styles, **grid_styles(areas, wide)}
+        self.board.styles = {**self.board.styles, **styles}
         for area, view in self._views.items():
             view.card.layout.visible = area in areas
         return [self._views[area] for area in areas]
 
     def _start_sweeps(self, job: Job) -> None:
         scene = job[0]
+        if len(job[1]) < len(_areas_of(scene)):
+            self._opening = False
+            self._redraw()
+            return
         idle = not self._tuning and not scene.look.diagnosing
         if idle and scene.analysis.recipe == self._recipe != self._swept:
             self._swept = self._recipe
@@ -209,7 +221,7 @@ class Explore:
         analysis, post = Analysis(recipe), self._screen.post
         self._fitter.announce("Choosing the bandwidth")
         if self._previewing:
-            self._fitter.pause(_DELAY)
+            self._fitter.pause(_PREVIEW_LEAD)
         facts = Facts(recipe.method.estimator, analysis.data, analysis.basis)
         post("facts", lambda: self.controls.show_facts(facts))
         self._fitter.announce("Fitting")
