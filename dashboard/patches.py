@@ -1,11 +1,12 @@
-"""Three mends to the libraries, made when a server starts.
+"""Mends to the libraries, made when a server starts.
 
 Bokeh walks all of a page's models whenever one joins or leaves, and on the way builds and validates
 every default value anew. That was half of the server's work for a visitor.
 
 On a busy server, Panel can leave a page's last update in its queue until another follows.
 
-Panel collects garbage after each visit, which stops a class of thirty for a second.
+Panel collects garbage after each visit, which stops a class of thirty for a second. It also
+keeps a busy flag, which nothing here shows, at the cost of milliseconds for each event.
 """
 
 import gc
@@ -19,6 +20,7 @@ from bokeh.core.has_props import HasProps
 from bokeh.core.property.bases import ParameterizedProperty
 from bokeh.model import util
 from panel.io import document
+from panel.io.state import state
 
 _QUIET = 0.1  # of a core
 _LONGEST_WAIT = 60  # seconds
@@ -80,6 +82,8 @@ def collect_when_quiet() -> None:
 
 
 def install() -> None:
+    for name in "_add_busy_event", "_remove_busy_event":
+        setattr(type(state), name, lambda self, event_id: None)
     document._garbage_collect = collect_when_quiet
     document._dispatch_msgs = send_queued
     util.visit_immediate_value_references = visit_children

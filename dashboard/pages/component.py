@@ -5,6 +5,7 @@ from typing import Any
 
 from panel.custom import JSComponent
 
+from dashboard.pages.sliders import FixedStyles
 from dashboard.pages.widgets import page_file
 
 
@@ -16,7 +17,7 @@ def sheets(name: str) -> list[str]:
     return [page_file("plain.css"), page_file(name)]
 
 
-class Component(JSComponent):
+class Component(FixedStyles, JSComponent):
     """It passes each message from the browser to `on_message`."""
 
     def __init__(self, on_message: Callable[[Any], None], **options: Any) -> None:

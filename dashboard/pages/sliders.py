@@ -3,14 +3,20 @@
 The browser finds a widget's code by its class's name, so the names stay.
 """
 
-from typing import Any, ClassVar
+from typing import Any
 
 import panel_material_ui as mui
 
 
-class _Brisk:
-    _busy__ignore: ClassVar[list[str]] = ["value"]  # nothing shows Panel's busy flag
+class FixedStyles:
+    """For a component whose style sheets never change. Panel works them out at each update."""
 
+    def _update_properties(self, *events: Any, doc: Any) -> Any:
+        changes = {event.name: event.new for event in events}
+        return self._process_param_change(changes)  # type: ignore[attr-defined]
+
+
+class _Brisk(FixedStyles):
     def _server_change(
         self, doc: Any, ref: str, subpath: Any, attr: str, old: Any, new: Any
     ) -> None:
@@ -19,11 +25,6 @@ class _Brisk:
 
     def _sync__name(self, event: Any) -> None:
         """The label changes with every move, and nothing reads the name."""
-
-    def _update_properties(self, *events: Any, doc: Any) -> Any:
-        """Without working out the style sheets anew."""
-        changes = {event.name: event.new for event in events}
-        return self._process_param_change(changes)  # type: ignore[attr-defined]
 
 
 class IntSlider(_Brisk, mui.IntSlider):  # type: ignore[misc]

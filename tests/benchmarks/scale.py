@@ -8,7 +8,8 @@ from multiprocessing import get_context
 import numpy as np
 import psutil
 
-from kde_engine import FixedKDE, ShapeAdaptiveKDE, datasets
+from kde_engine import FixedKDE, ShapeAdaptiveKDE, datasets, select_bandwidth
+from kde_engine.bandwidth.plug_in import MAX_DIMENSION
 
 from .report import duration, heading, row
 
@@ -22,6 +23,11 @@ def sambe(name, n):
 def grid(d, n):
     points = np.random.default_rng(0).normal(size=(n, d))
     return points, lambda points: FixedKDE().fit(points).grid(NODES[d])
+
+
+def rule(name, n):
+    points = np.random.default_rng(0).normal(size=(n, MAX_DIMENSION.get(name, 3)))
+    return points, lambda points: select_bandwidth(points, name)
 
 
 def measure(case, *arguments):
@@ -52,6 +58,8 @@ def cases():
     for d in NODES:
         for n in 10**6, 10**7:
             yield f"Silverman's rule, fit and grid, {d}D", grid, d, n
+    for name in "sheather_jones", "isj", "plugin", "lscv", "mlcv":
+        yield f"The `{name}` rule, {MAX_DIMENSION.get(name, 3)}D", rule, name, 10**6
 
 
 def main():

@@ -11,6 +11,7 @@ from panel.custom import JSComponent
 from dashboard.pages.component import script, sheets
 from dashboard.pages.screen import Screen
 from dashboard.pages.share.report import html_report
+from dashboard.pages.sliders import FixedStyles
 from dashboard.state.downloads import TABLES
 from dashboard.state.equivalents import equivalents
 from dashboard.state.exports import csv_pieces, table_pieces
@@ -21,7 +22,7 @@ from dashboard.state.worker import Worker
 from kde_engine.studies.plan import Tables
 
 
-class ShareBar(JSComponent):
+class ShareBar(FixedStyles, JSComponent):
     """The browser asks by message for "texts", "report" or a table, and gets the answer in kind."""
 
     query = param.String("", doc="The link, after its question mark.")
