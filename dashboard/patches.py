@@ -60,9 +60,8 @@ def _remembered_on_owner(method: Callable[[Any], bool]) -> Callable[[Any], bool]
 
 
 async def send_queued(doc: Any) -> None:
-    if (
-        doc in document._WRITE_MSGS
-    ):  # an earlier send may have ended meanwhile, and cleared the flag
+    # An earlier send may have ended meanwhile, and cleared the flag.
+    if doc in document._WRITE_MSGS:
         document._WRITE_BLOCK[doc] = True
     await _send_queued(doc)
 

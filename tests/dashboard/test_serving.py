@@ -9,6 +9,7 @@ from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io import document
 
 from dashboard import patches
+from dashboard.pages.explore.board import areas_for
 from dashboard.pages.explore.page import Explore
 from dashboard.pages.screen import Screen
 from dashboard.state.settings import Settings
@@ -21,6 +22,8 @@ BOKEHS_WALK = util.visit_immediate_value_references  # before any test has start
 
 def test_the_quick_walk_finds_the_models_that_bokehs_does(monkeypatch):
     page = Explore(Screen(Document()), Settings())
+    page._opening = False
+    page._arrange(areas_for(page.settings.method(), 2, diagnosing=False))
     roots = [part.get_root(Document()) for part in (page.board, page.controls.layout)]
     roots[0].select_one({"name": "plane"}).tags.append(roots[1])  # a default, changed in place
     monkeypatch.setattr(util, "visit_immediate_value_references", BOKEHS_WALK)
