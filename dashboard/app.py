@@ -1,7 +1,5 @@
 """One visitor's app."""
 
-import gc
-import threading
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlencode
@@ -12,13 +10,13 @@ from bokeh.events import DocumentReady
 from bokeh.models import CustomJS
 from panel.util import edit_readonly
 
+from dashboard.collecting import collect_until_freed
 from dashboard.pages.shell import Shell
 from dashboard.process import prepare_page, warm_up_later
 from dashboard.state.links import Link
 from dashboard.state.upload import Upload
 
 _LOGO = Path(__file__).with_name("logo.svg")
-_COLLECTING_DELAY = 2.0  # seconds in which the server lets go of a finished session
 
 _THEME = {
     "light": {"palette": {"primary": {"main": "#1669a8"}}},
@@ -67,11 +65,8 @@ def _visitors_copy(upload: Upload, link: Link) -> Upload:
 
 def _end_visit(shell: Shell) -> None:
     shell.close()
-    if shell.settings.upload:
-        # The page is full of cycles, and an idle server would not collect them by itself.
-        collector = threading.Timer(_COLLECTING_DELAY, gc.collect)
-        collector.daemon = True
-        collector.start()
+    if upload := shell.settings.upload:
+        collect_until_freed(upload)
 
 
 def create_app(upload: Upload | None = None) -> mui.Page:

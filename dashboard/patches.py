@@ -9,9 +9,6 @@ Panel collects garbage after each visit, which stops a class of thirty for a sec
 keeps a busy flag, which nothing here shows, at the cost of milliseconds for each event.
 """
 
-import gc
-import threading
-import time
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -22,9 +19,8 @@ from bokeh.model import util
 from panel.io import document
 from panel.io.state import state
 
-_QUIET = 0.1  # of a core
-_LONGEST_WAIT = 60  # seconds
-_collecting = threading.Lock()
+from dashboard.collecting import collect_when_quiet
+
 _send_queued = document._dispatch_msgs
 
 
@@ -64,20 +60,6 @@ async def send_queued(doc: Any) -> None:
     if doc in document._WRITE_MSGS:
         document._WRITE_BLOCK[doc] = True
     await _send_queued(doc)
-
-
-def collect_when_quiet() -> None:
-    def wait_and_collect() -> None:
-        for _ in range(_LONGEST_WAIT):
-            before = time.process_time()
-            time.sleep(1)
-            if time.process_time() - before < _QUIET:
-                break
-        _collecting.release()
-        gc.collect()
-
-    if _collecting.acquire(blocking=False):
-        threading.Thread(target=wait_and_collect, daemon=True).start()
 
 
 def install() -> None:

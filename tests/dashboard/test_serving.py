@@ -1,5 +1,8 @@
 import asyncio
+import gc
 import random
+import threading
+import weakref
 from types import SimpleNamespace
 
 import pytest
@@ -9,6 +12,7 @@ from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io import document
 
 from dashboard import patches
+from dashboard.collecting import collect_until_freed
 from dashboard.pages.explore.board import areas_for
 from dashboard.pages.explore.page import Explore
 from dashboard.pages.screen import Screen
@@ -44,6 +48,27 @@ def test_an_update_that_is_queued_during_a_send_goes_out(send, sent):
     document._WRITE_MSGS[page] = {connection: []}
     asyncio.run(send(page))
     assert (page not in document._WRITE_MSGS) == sent
+
+
+def test_a_table_that_outlasts_the_first_collection_is_still_freed():
+    class Table:
+        def __init__(self):
+            self.cycle = self
+
+    job, freed = [Table()], threading.Event()
+    weakref.finalize(job[0], freed.set)
+
+    def pauses():
+        yield 0
+        job.clear()
+        yield 0
+
+    gc.disable()
+    try:
+        collect_until_freed(job[0], pauses())
+        assert freed.wait(60)
+    finally:
+        gc.enable()
 
 
 @pytest.fixture(scope="module")
