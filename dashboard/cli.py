@@ -1,6 +1,7 @@
 """The `kernelscope` command."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -144,6 +145,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         sys.exit(exit_status(lambda: study(options), options.output))
     parser = _parser()
     options = parser.parse_args(words)
+    gc.disable()  # until `prepare_process`; collections would take a sixth of the imports' time
     import panel as pn
 
     from dashboard.app import create_app
@@ -159,11 +161,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     }
     os.environ.update({name: str(value) for name, value in given.items() if value})
 
+    prepare_process()
     try:
         upload = None if options.file is None else Upload.of_path(options.file).checked()
     except ValueError as error:
         parser.exit(1, f"kernelscope: {printable(str(error))}\n")
-    prepare_process()
     hosts = ("localhost", "127.0.0.1", options.address)
     origins = [f"{host}:{options.port}" for host in hosts if ":" not in host]
     try:

@@ -16,6 +16,7 @@ from typing import Any
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.bases import ParameterizedProperty
 from bokeh.model import util
+from panel.custom import ReactiveESM
 from panel.io import document
 from panel.io.state import state
 
@@ -55,6 +56,11 @@ def _remembered_on_owner(method: Callable[[Any], bool]) -> Callable[[Any], bool]
     return remembered
 
 
+def _remember_for_class(kind: type, method: str) -> None:
+    function: Any = cache(getattr(kind, method).__func__)
+    setattr(kind, method, classmethod(function))
+
+
 async def send_queued(doc: Any) -> None:
     # An earlier send may have ended meanwhile, and cleared the flag.
     if doc in document._WRITE_MSGS:
@@ -69,7 +75,8 @@ def install() -> None:
     document._dispatch_msgs = send_queued
     util.visit_immediate_value_references = visit_children
     # These depend on the class alone, and are asked for each property of each new model.
-    overridden: Any = cache(HasProps._overridden_defaults.__func__)
-    HasProps._overridden_defaults = classmethod(overridden)
+    _remember_for_class(HasProps, "_overridden_defaults")
     kind = ParameterizedProperty
     kind._may_have_unstable_default = _remembered_on_owner(kind._may_have_unstable_default)
+    # Each page asks the disk several hundred times where the widgets' code is.
+    _remember_for_class(ReactiveESM, "_esm_path")

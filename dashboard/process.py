@@ -2,12 +2,14 @@
 
 import base64
 import gc
+import json
 import logging
 import sys
 import threading
 from functools import cache
 
 import panel as pn
+import panel_material_ui as mui
 from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
 from panel.io.resources import get_dist_path
@@ -30,6 +32,8 @@ def _is_worth_logging(record: logging.LogRecord) -> bool:
 def prepare_process() -> None:
     patches.install()
     bokeh_settings.perform_error_diagnostics = False  # it runs a spelling search at each `hasattr`
+    bokeh_settings.perform_document_validation = False
+    pn.config.browser_info = False  # nothing reads it, and it starts WebGL
     logging.getLogger("asyncio").addFilter(_is_worth_logging)
     # The matrices here are tiny, and idle BLAS threads spin on the cores that the sums need.
     threadpool_limits(1, "blas")
@@ -38,6 +42,7 @@ def prepare_process() -> None:
     # A full collection stops every visitor, so it skips the libraries and comes less often.
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
+    gc.enable()
 
 
 @cache
@@ -50,5 +55,7 @@ def warm_up_later() -> None:
 def prepare_page(document: Document) -> None:
     # A page that another process has served would otherwise take its styles from the internet.
     document._template_variables["dist_url"] = get_dist_path(cdn=False)
-    code = base64.b64encode(f"(() => {{{script('tuning.js')}}})()".encode()).decode()
+    widgets = json.dumps(mui.Page._render_esm(server=True))
+    tuning = f"(WIDGETS => {{{script('tuning.js')}}})({widgets})"
+    code = base64.b64encode(tuning.encode()).decode()
     pn.config.js_files = {"tuning": f"data:text/javascript;base64,{code}"}

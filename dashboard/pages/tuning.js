@@ -49,3 +49,16 @@ LayoutDOMView.prototype.invalidate_layout = function () {
   if (!stale.size) queueMicrotask(mend)
   stale.add(this.parent instanceof LayoutDOMView ? this.parent : this)
 }
+
+// Panel's script comes after this one.
+addEventListener("DOMContentLoaded", () => {
+  // Panel would ask for the widgets' code last of all, and have a shim parse it first.
+  const widgets = import(new URL(WIDGETS, location))
+  window.importShim = new Proxy(importShim, {
+    apply: (shim, _, [url, ...rest]) => (url == WIDGETS ? widgets : shim(url, ...rest)),
+  })
+
+  // The page lays itself out for each of its parts as they mount.
+  const {default_view} = Bokeh.Models["panel.models.esm.ReactComponent"].prototype
+  default_view.prototype.invalidate_layout = LayoutDOMView.prototype.invalidate_layout
+})

@@ -3,10 +3,10 @@ import pytest
 
 from dashboard.plots import raster
 from dashboard.plots.frame import Viewport
+from dashboard.plots.histogram import log_histogram
 from dashboard.plots.projection import Projection
 from dashboard.plots.raster import Colouring, shade
 from dashboard.plots.style import HIGHLIGHT, as_rgb
-from dashboard.plots.summaries import log_histogram
 from dashboard.plots.text import key_entry
 
 VIEW = Viewport((0, 4), (0, 2), 40, 20)

@@ -4,7 +4,6 @@ import itertools
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from dashboard.digits import number, numbers
 from dashboard.pages.explore.section import Section
@@ -14,11 +13,12 @@ from dashboard.pages.widgets import (
     LadderSlider,
     Picker,
     buttons,
+    html,
     named,
     row,
     select,
 )
-from dashboard.plots.summaries import KernelSketch
+from dashboard.plots import sketch
 from dashboard.state import catalogue
 from dashboard.state.filters import correlations_of
 from dashboard.state.sweeps import BANDWIDTH_FACTORS
@@ -37,20 +37,18 @@ class KernelSection(Section):
     control = "kernel"
 
     def build(self) -> list[Any]:
-        self._sketch, self._sketched = KernelSketch(), ""
-        sketch = pn.pane.HoloViews(self._sketch.element, margin=(-10, 0, 0, 8), linked_axes=False)
+        self._sketch = html(
+            width=sketch.WIDTH, height=sketch.HEIGHT, sizing_mode=None, margin=(-10, 0, 0, 8)
+        )
         choice = select(self.settings.param.kernel, label="Kernel")
-        self._kernel = Control(row(choice, sketch), margin=(0, 0, 14, 0), **named("kernel"))
+        self._kernel = Control(row(choice, self._sketch), margin=(0, 0, 14, 0), **named("kernel"))
         return [self._kernel]
 
     def show(self) -> None:
         name = self.settings.kernel
         self._kernel.explain(catalogue.KERNELS[name])
-        # Only after a fit, which has compiled what the sketch needs.
-        if self.facts and name != self._sketched:
-            kernel, self._sketched = get_kernel(name), name
-            area = kernel.unit(1) * np.exp(kernel.log_volume(1))
-            self._sketch.show(kernel.at(self._sketch.x[:, None]) / area)
+        if self.facts:  # the fit has compiled what the sketch needs
+            self._sketch.object = sketch.kernel_sketch(name)
 
 
 class RuleSection(Section):

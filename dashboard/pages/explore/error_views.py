@@ -12,11 +12,11 @@ from dashboard.pages.view import MapView, View
 from dashboard.pages.widgets import plot_pane
 from dashboard.plots.calibration import CalibrationPlot
 from dashboard.plots.frame import Viewport, no_image
+from dashboard.plots.histogram import HistogramPlot, log_histogram
 from dashboard.plots.line import ErrorLinePlot
 from dashboard.plots.plane import MapPlot
 from dashboard.plots.raster import Colouring, scale_colouring, shade
 from dashboard.plots.style import ESTIMATE, HIGHLIGHT, NEUTRAL
-from dashboard.plots.summaries import HistogramPlot, log_histogram
 from dashboard.plots.text import key_entry
 from dashboard.state.catalogue import ESTIMATORS
 from dashboard.state.scene import Scene

@@ -1,4 +1,4 @@
-"""Two small HoloViews plots: the spread of a quantity over the kernels, and the kernel's sketch."""
+"""The spread of a quantity over the kernels, drawn by HoloViews."""
 
 from typing import Any
 
@@ -70,31 +70,3 @@ class HistogramPlot:
 
     def show(self, bars: dict[str, Any], label: str) -> None:
         self._pipe.send((bars, label))
-
-
-class KernelSketch:
-    """Every kernel on the same axes, at unit variance."""
-
-    x = np.linspace(-3.2, 3.2, 161)
-
-    def __init__(self) -> None:
-        self._pipe = Pipe(np.zeros_like(self.x))
-        area = hv.DynamicMap(lambda data: hv.Area((self.x, data)), streams=[self._pipe])
-        self.element = area.opts(
-            xaxis=None,
-            yaxis=None,
-            ylim=(-0.1, 0.78),
-            width=84,
-            height=42,
-            border=0,
-            backend_opts={"plot.outline_line_color": None},
-            toolbar=None,
-            default_tools=[],
-            color=ESTIMATE,
-            fill_alpha=0.3,
-            line_color=ESTIMATE,
-            line_width=1.5,
-        )
-
-    def show(self, heights: Floats) -> None:
-        self._pipe.send(heights)
