@@ -219,3 +219,26 @@ def test_an_ods_sheet_s_repeats_count_toward_the_limits(repeated, count):
             target.writestr(name, source.read(name).replace(tag, marked))
     with pytest.raises(DataError, match=f"{count:,} {repeated}"):
         read_table(large.getvalue())
+
+
+def test_a_stray_byte_does_not_garble_a_utf8_file():
+    table = read_table("Größe,価格,where\n1,5 €,Köln\n2,6 €,Caf".encode() + b"\xe9\n")
+    assert table.frame.to_dict("list") == {
+        "Größe": [1, 2],
+        "価格": [5, 6],
+        "where": ["Köln", "Café"],
+    }
+    assert any("a few bytes" in note for note in table.notes)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", ["Длина лепестка", "Ширина листа"]),
+        ("gb18030", ["花瓣的长度测量", "叶片的宽度测量"]),
+    ],
+)
+def test_other_scripts_are_not_taken_for_utf8(encoding, names):
+    table = read_table(f"{','.join(names)}\n1,5\n2,6\n".encode(encoding))
+    assert not any("utf-8" in note for note in table.notes)
+    assert table.frame.to_numpy().tolist() == [[1, 5], [2, 6]]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import cast
 
 import charset_normalizer
 
@@ -13,7 +14,24 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_MIXED = "utf-8, with a few bytes of cp1252"
+_WINDOWS_FALLBACK = "kernelscope-cp1252"
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Other encodings' bytes fit UTF-8 only now and then."""
+    text = content.decode(errors="ignore")
+    strays = len(content) - len(text.encode())
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * strays
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    fault = cast(UnicodeDecodeError, error)
+    return fault.object[fault.start : fault.end].decode("cp1252", "replace"), fault.end
+
+
+codecs.register_error(_WINDOWS_FALLBACK, _as_windows)
 
 
 def _guess(content: bytes) -> str:
@@ -26,6 +44,8 @@ def _guess(content: bytes) -> str:
     try:
         content.decode()
     except UnicodeDecodeError:
+        if _is_mostly_utf8(content):
+            return _MIXED
         # Western text has single accented letters, and other scripts have whole words of them.
         words = re.findall(rb"[\x80-\xff]{3,}[^\r\n]*", content[:1_000_000])
         match = charset_normalizer.from_bytes(b"\n".join(words[:200])).best() if words else None
@@ -37,7 +57,11 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     """With every line ending as a newline."""
     chosen = encoding or _guess(content)
     try:
-        text = content.decode(chosen)
+        text = (
+            content.decode("utf-8", _WINDOWS_FALLBACK)
+            if chosen == _MIXED
+            else content.decode(chosen)
+        )
     except LookupError:
         raise DataError(f"There is no encoding {chosen!r}. Try utf-8 or cp1252.") from None
     except UnicodeDecodeError as error:
