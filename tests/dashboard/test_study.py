@@ -107,9 +107,9 @@ def test_the_first_result_already_gives_a_table_and_charts(module, study, result
 
 def test_a_stored_link_to_a_study():
     stored, lab = (
-        "v=1&page=studies&study=entropy&mode=corrected&table=anisotropy&data=letter&row=3",
+        "v=1&page=studies&study=entropy&mode=corrected&table=anisotropy&data=letter&row=3&quick=no",
         Lab(),
     )
     lab.open(link := Link.parse(stored))
     assert (link.problems, lab.link(dark=False)) == ([], stored)
-    assert lab.experiment(None).variant == "letter"
+    assert (lab.experiment(None).variant, lab.experiment(None).quick) == ("letter", False)

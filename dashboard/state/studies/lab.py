@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 import param
 
 from dashboard.state.cluster import distribute
-from dashboard.state.link_values import whole, word
+from dashboard.state.link_values import switch, whole, word
 from dashboard.state.links import VERSION, Link, changed_fields
 from dashboard.state.recipe import SHARED_MEMO
 from dashboard.state.upload import Upload
@@ -24,6 +24,7 @@ _FIELDS = {
     "class_column": whole(),
     "split_column": whole(),
     "row": whole(0, 1000),
+    "quick": switch(),
 }
 
 
