@@ -9,19 +9,19 @@ import numpy as np
 from dashboard.digits import number
 
 MS_PER_DAY = 86_400_000
-_LONGEST_LABEL = 40
+_SHORTEST_LABEL, _LONGEST_LABEL = 8, 40
 
 # What Bokeh would typeset as a formula, and what the widgets would draw as an icon.
 _ACTIVE = re.compile(r"\$(?=\$)|\\(?=[(\[])|:(?=material/)")
 
 
-def as_label(text: str) -> str:
+def as_label(text: str, room: int = _LONGEST_LABEL) -> str:
     """A visitor's words for an axis or a widget: one short line, with nothing in it to interpret.
 
     An invisible word joiner breaks up each marker.
     """
     line = " ".join(text.split())
-    short = line if len(line) <= _LONGEST_LABEL else f"{line[: _LONGEST_LABEL - 1]}…"
+    short = line if len(line) <= room else f"{line[: room - 1].rstrip()}…"
     return _ACTIVE.sub("\\g<0>\u2060", short)
 
 
@@ -33,9 +33,14 @@ class Axis(NamedTuple):
     unit: float = 1.0
     dated: bool = False
 
-    @property
-    def title(self) -> str:
-        return as_label(self.name) + ", log scale" * self.log
+    def title(self, room: int = _LONGEST_LABEL) -> str:
+        """In about so many characters.
+
+        >>> Axis("Household income after tax", log=True).title(21)
+        'Household…, log scale'
+        """
+        scale = ", log scale" * self.log
+        return as_label(self.name, max(room - len(scale), _SHORTEST_LABEL)) + scale
 
     def text(self, coordinate: float, span: float) -> str:
         """The value, with the digits that tell it apart within a view `span` wide.

@@ -10,9 +10,9 @@ from bokeh.events import DoubleTap, Tap
 from bokeh.models import PanTool, Range1d, WheelZoomTool
 from cachetools import LRUCache
 
-from dashboard.axes import Axis
+from dashboard.axes import Axis, as_label
 from dashboard.plots.style import Inked, new_figure
-from dashboard.plots.ticks import label_axis
+from dashboard.plots.ticks import set_ticks
 from kde_engine.arrays import Floats
 
 # Axes whose spans differ by less than this share one scale, so that round kernels look round.
@@ -23,6 +23,8 @@ _COMPARABLE_SPANS = 4.0
 _ZOOM_LIMITS = (1e-4, 50.0)
 
 _ECHO_SECONDS = 1.5
+_CHARACTER_PIXELS, _TITLE_OVERHANG = 5.8, 6
+_LEAST_SIZE = 150, 90  # pixels, assumed until the browser has told the size
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,8 @@ class Frame(Inked):
             wheel = WheelZoomTool(dimensions=zoom, zoom_on_axis=False)
             self.figure.add_tools(wheel, *([PanTool(dimensions=zoom)] if pan else []))
             self.figure.toolbar.active_scroll = wheel
+        self._axes = [*self.figure.xaxis, *self.figure.yaxis]
+        self._titles: list[str | Axis] = []
         self._ticks = options.get("ticks", 4)
         self.viewport = Viewport((0, 1), (0, 1), 400, 300)
         self.on_move: Callable[[], None] = lambda: None
@@ -123,10 +127,19 @@ class Frame(Inked):
         self.figure.on_event(Tap, lambda event: callback(np.array([event.x, event.y])))
 
     def label_axes(self, x: str | Axis, y: str | Axis) -> None:
-        for axis, title in zip((self.figure.xaxis[0], self.figure.yaxis[0]), (x, y), strict=True):
-            label_axis(axis, title, self._ticks)
+        self._titles = [x, y]
+        for model, title in zip(self._axes, self._titles, strict=True):
+            set_ticks(model, Axis(title) if isinstance(title, str) else title, self._ticks)
+        self._fit_titles()
         self.figure.xgrid.ticker = self.figure.xaxis[0].ticker
         self.figure.ygrid.ticker = self.figure.yaxis[0].ticker
+
+    def _fit_titles(self) -> None:
+        """A column's name is cut to its axis's length."""
+        lengths = (self.viewport.width, self.viewport.height) if self._resizes else _LEAST_SIZE
+        for model, title, pixels in zip(self._axes, self._titles, lengths, strict=False):
+            room = int((pixels + _TITLE_OVERHANG) / _CHARACTER_PIXELS)
+            model.axis_label = as_label(title) if isinstance(title, str) else title.title(room)
 
     def curve(self, name: str, **style: Any) -> Any:
         """An empty line, for `path_data`."""
@@ -171,6 +184,7 @@ class Frame(Inked):
             return
         self._resizes[change] = time.monotonic()
         self.viewport = Viewport(before.x, before.y, width, height)
+        self._fit_titles()
         if self._same_scale:
             # A zoomed view keeps its centre and its scale.
             zoomed = not np.allclose(before.extent, self._fitted, rtol=0, atol=before.pixel[0])

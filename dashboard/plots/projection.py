@@ -57,7 +57,7 @@ class Projection:
             outward *= -np.sign(outward[0 if axis == 2 or abs(outward[1]) < 0.01 else 1])
             middles = _EDGES[_EDGES[:, 0, axis] != _EDGES[:, 1, axis]].mean(axis=1) @ screen.T
             middle = middles[np.argmax(middles @ outward)]
-            values, name = labelled_ticks(axes[axis], low, high), axes[axis].title
+            values, name = labelled_ticks(axes[axis], low, high), axes[axis].title()
             for value, text in values[:: 2 if np.linalg.norm(along) < 0.45 else 1]:
                 spot = middle + along * (2 * (value - low) / (high - low) - 1) + 0.14 * outward
                 if all(np.linalg.norm(spot - other) > 0.17 for other, _ in ticks):

@@ -34,6 +34,8 @@ _CATEGORIES = (
     *("#0f7fc2", "#009e73", "#cc79a7", "#56b4e9", "#e6b400", "#d55e00"),
     *("#7b5fd0", "#999933", "#a8326a", "#5fc9b0", "#8c6239", "#ee8f8f"),
 )
+# Where nothing is highlighted in orange, the second blue can wait.
+RIVALS = tuple(_CATEGORIES[i] for i in (0, 1, 2, 5, 4, 3))
 
 # Without viridis's ends, which vanish on one theme or the other.
 SEQUENTIAL = Viridis256[56:240]

@@ -72,9 +72,8 @@ def tick_format(log: bool = False, axis: Axis = _PLAIN) -> CustomJSTickFormatter
     return CustomJSTickFormatter(code=_LABELS, args={"log": log, **_arguments(axis)})
 
 
-def label_axis(model: Any, title: str | Axis, ticks: int) -> None:
-    axis = Axis(title) if isinstance(title, str) else title
-    model.axis_label, arguments = axis.title, _arguments(axis)
+def set_ticks(model: Any, axis: Axis, ticks: int) -> None:
+    arguments = _arguments(axis)
     if arguments.items() <= model.formatter.args.items():
         return
     # Dates are long, so they get fewer ticks.

@@ -20,12 +20,12 @@ from dashboard.pages.widgets import (
     select,
     slider,
 )
-from dashboard.plots.style import series_colours
+from dashboard.plots.style import RIVALS
 from dashboard.state import catalogue
 from dashboard.state.lineup import FEWEST, LETTERS, MOST, PRESETS, Lineup, details, title
 from dashboard.state.settings import Settings
 
-COLOURS = series_colours(MOST)
+COLOURS = RIVALS[:MOST]
 REPEAT = "Repeat on new samples"
 _CURRENT, _PROMPT = "Explore's current settings", "Choose one…"
 
