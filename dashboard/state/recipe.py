@@ -72,11 +72,14 @@ class Method:
     def takes(self, control: str) -> bool:
         return control in ESTIMATORS[self.estimator].controls
 
-    def max_points(self, source: Source) -> int | None:
+    def usual_limit(self, source: Source) -> int:
+        """The most points that it is given, short of a full run."""
         data = source.dataset
         columns = axis_names(data) if isinstance(data, str) else data.columns
-        limit = ESTIMATORS[self.estimator].limit(len(columns), own=bool(source.choice))
-        return None if self.full_run else limit
+        return ESTIMATORS[self.estimator].limit(len(columns), own=bool(source.choice))
+
+    def max_points(self, source: Source) -> int | None:
+        return None if self.full_run else self.usual_limit(source)
 
 
 class Recipe(NamedTuple):

@@ -140,10 +140,6 @@ class Settings(param.Parameterized):
             return self.group is not None and self.only_group is None
         return catalogue.has_groups(self.dataset)
 
-    @property
-    def max_points(self) -> int:
-        return catalogue.ESTIMATORS[self.estimator].limit(self.dimension, own=bool(self.choice))
-
     def source(self) -> Source:
         bounds = self.bounds[: self.dimension] if self.bounds != _OPEN_BOUNDS else ()
         log_axes, choice = tuple(sorted(self.log_axes)), self.choice

@@ -120,7 +120,8 @@ class StepsSection(Section):
 
 class SubsampleSection(Section):
     def applies(self) -> bool:
-        return bool(self.facts and self.facts.data.full_size > self.settings.max_points)
+        limit = self.settings.method().usual_limit(self.settings.source())
+        return bool(self.facts and self.facts.data.full_size > limit)
 
     def build(self) -> list[Any]:
         self._box = checkbox(self.settings.param.full_run, margin=(0, 0, 0, 8))
