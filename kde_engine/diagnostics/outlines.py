@@ -13,6 +13,8 @@ _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 # An unbounded kernel has no edge, so it is drawn this many bandwidths out.
 _UNBOUNDED_EDGE = 2.5
 
+_TIE = 1 + 1e-9
+
 
 def edge_radius(density: Density) -> float:
     """Where to draw a kernel's edge, in bandwidths."""
@@ -71,8 +73,13 @@ def plane_cuts(density: Density, which: Ints, radius: float, axis: int, position
 
 
 def most_anisotropic(anisotropy: Floats, percentile: float) -> Mask:
-    """The kernels above a percentile of anisotropy. Of equal kernels, none stands out."""
-    return anisotropy > np.percentile(anisotropy, percentile) * (1 + 1e-9)
+    """The kernels above a percentile of anisotropy, or those tied at the top if it falls there.
+
+    Of equal kernels, none stands out.
+    """
+    threshold = np.percentile(anisotropy, percentile)
+    above, tied = anisotropy > threshold * _TIE, anisotropy * _TIE >= threshold
+    return above if above.any() or tied.all() else tied
 
 
 def even_spread(points: Floats, count: int) -> Ints:
