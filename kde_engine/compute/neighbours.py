@@ -169,13 +169,19 @@ def _describe(
 
 
 def find_neighbourhoods(
-    points: Floats, weights: Floats, queries: Floats, k: int, shapes: bool = True
+    points: Floats,
+    weights: Floats,
+    queries: Floats,
+    k: int,
+    shapes: bool = True,
+    tree: Tree | None = None,
 ) -> Neighbourhoods:
     """The k nearest of `points` to each query. Without `shapes` the covariances are empty.
 
     The points must be distinct and of positive weight, and k at least 2 and at most their number.
+    `tree` is theirs, if it is at hand.
     """
-    tree = build_tree(points)
+    tree = tree or build_tree(points)
     order = tree.order if queries is points else build_tree(queries).order
     points, weights, queries = points[tree.order], weights[tree.order], queries[order]
     boxes, blocks = node_boxes(tree, points, points), as_blocks(points)

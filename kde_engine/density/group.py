@@ -51,7 +51,7 @@ class Group:
         n, shapes, kernel = len(self.centres), self.shapes, self.kernel
         plans = [
             regular and plan_binning(self.centres, shapes, kernel, axes),
-            n > _FEW and plan_spreading(n, self._limits, shapes, kernel, axes, regular),
+            n > _FEW and plan_spreading(n, lambda: self._limits, shapes, kernel, axes, regular),
         ]
         plan = min((plan for plan in plans if plan), key=lambda plan: plan.seconds, default=None)
         if plan and plan.seconds < tiled_seconds(self.centres, shapes, kernel, axes):

@@ -6,6 +6,7 @@ axis. The error is under 0.02% of the peak per axis.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -85,12 +86,18 @@ class SpreadingPlan:
 
 
 def plan_spreading(
-    n: int, limits: Floats, shapes: Shapes, kernel: Kernel, axes: tuple[Floats, ...], regular: bool
+    n: int,
+    find_limits: Callable[[], Floats],
+    shapes: Shapes,
+    kernel: Kernel,
+    axes: tuple[Floats, ...],
+    regular: bool,
 ) -> SpreadingPlan | None:
-    """For n kernels within `limits` (d, 2). None for other kernels, or for too many bins."""
+    """For n kernels within limits (d, 2). None for other kernels, or for too many bins."""
     d = len(axes)
     if kernel != GAUSSIAN or not (shapes.is_shared and shapes.is_upright) or d > 3:
         return None
+    limits = find_limits()
     std, nodes = np.diag(shapes.root), np.array([len(a) for a in axes])
     first, last = np.array([(a[0], a[-1]) for a in axes]).T
     spacing = np.where(nodes > 1, spacings(axes), _DIRECT_SPACING * std)

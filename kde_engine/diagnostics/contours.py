@@ -11,6 +11,7 @@ from kde_engine.estimators.base import Estimate, density_of
 from kde_engine.validation import as_probabilities
 
 _DRAWS = 20_000
+_MARGIN = 0.1  # even one exact sum needs an index of the kernels
 
 
 def probability_levels(
@@ -23,7 +24,8 @@ def probability_levels(
     """
     wanted = as_probabilities(probabilities)
     density = density_of(estimate)
-    return np.quantile(quick_pdf(density, density.sample(_DRAWS, random_state)), 1 - wanted)
+    draws = density.sample(_DRAWS, random_state)
+    return np.quantile(quick_pdf(density, draws, _MARGIN), 1 - wanted)
 
 
 def contour_lines(grid: Grid, levels: Floats) -> list[list[Floats]]:

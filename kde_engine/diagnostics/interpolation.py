@@ -19,11 +19,15 @@ def suits_a_grid(density: Density) -> bool:
     return shared and density.dimension <= 2 and len(density._points) > LARGE
 
 
-def quick_pdf(density: Density, places: Floats) -> Floats:
-    """The density (m,), to a grid's accuracy where `suits_a_grid`, and otherwise exact."""
+def quick_pdf(density: Density, places: Floats, margin: float = 0) -> Floats:
+    """The density (m,), to a grid's accuracy where `suits_a_grid`, and otherwise exact.
+
+    The grid is wider by `margin` of its span on each side, so that fewer places need a sum.
+    """
     if not suits_a_grid(density):
         return density.pdf(places)
     low, high = np.quantile(places[:: 1 + len(places) // 100_000], [_TAIL, 1 - _TAIL], axis=0)
+    low, high = low - margin * (high - low), high + margin * (high - low)
     sharpness = np.max(
         [np.linalg.norm(g.shapes.whitening, axis=0) for g in density._groups], axis=0
     )

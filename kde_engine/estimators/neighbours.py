@@ -10,6 +10,7 @@ import numpy as np
 
 from kde_engine.arrays import Floats, Ints
 from kde_engine.compute.neighbours import TIE, Neighbourhoods, find_neighbourhoods
+from kde_engine.compute.tree import build_tree
 from kde_engine.density.bounds import Bounds
 from kde_engine.density.shapes import root_and_inverse
 from kde_engine.exceptions import DataError
@@ -44,9 +45,11 @@ class Neighbours:
         """The neighbourhoods of all points, or of some."""
         sample, (places, weights) = self.sample, self.sample.distinct
         whitened = self._whitened(places)
+        # Any tree gives exact answers, so one for a metric that differs by rounding will do.
+        tree = sample.stage(("tree", self.key), lambda: build_tree(whitened))
         points = sample.points if rows is None else sample.points[rows]
         queries = whitened if points is places else self._whitened(points)
-        found = find_neighbourhoods(whitened, weights, queries, k, shapes and not self.bounds)
+        found = find_neighbourhoods(whitened, weights, queries, k, shapes and not self.bounds, tree)
         if self.bounds:
             places, weights = self._with_images(self.bounds, float(found.radii.max()))
             found = find_neighbourhoods(self._whitened(places), weights, queries, k, shapes)

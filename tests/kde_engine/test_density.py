@@ -157,7 +157,7 @@ def test_spreading_keeps_its_tolerance_even_for_one_point(d, spacings, n, regula
     density = Density(points, std, weights=np.arange(1, n + 1))
     limits = np.column_stack([points.min(axis=0), points.max(axis=0)])
     plan = plan_spreading(
-        n, limits, density._groups[0].shapes, get_kernel("gaussian"), axes, regular
+        n, lambda: limits, density._groups[0].shapes, get_kernel("gaussian"), axes, regular
     )
     expected = naive_terms(density, np.diag(std**2), lattice(axes)).sum(axis=0)
     found = plan.values(density.centres, density.weights).ravel()

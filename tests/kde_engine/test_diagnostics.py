@@ -119,6 +119,8 @@ def test_each_kernel_curve_encloses_its_weight(kernel):
 def test_highlights_are_the_top_share_and_none_among_equals():
     assert np.flatnonzero(outlines.most_anisotropic(np.arange(1.0, 21), 90)).tolist() == [18, 19]
     assert not outlines.most_anisotropic(np.full(20, 2.0), 90).any()
+    capped = np.minimum(np.arange(1.0, 21), 17)
+    assert np.flatnonzero(outlines.most_anisotropic(capped, 90)).tolist() == [16, 17, 18, 19]
 
 
 def test_even_spread_reaches_every_cluster():
@@ -136,3 +138,10 @@ def test_a_large_estimate_is_read_off_a_grid_also_in_its_tails(bounds):
     expected = density.pdf(places[:500])
     np.testing.assert_allclose(found[:500], expected, atol=0.01 * expected.max())
     np.testing.assert_allclose(found[extremes], density.pdf(places[extremes]), rtol=1e-4)
+
+
+def test_a_large_estimates_levels_are_those_of_the_smoothed_normal():
+    density = Density(np.random.default_rng(0).normal(size=(100_000, 2)), 0.3)
+    shares = np.array([0.5, 0.8, 0.95])
+    outside = probability_levels(density, shares) * 2 * np.pi * (1 + 0.3**2)
+    np.testing.assert_allclose(outside, 1 - shares, atol=3 * 0.0036)
