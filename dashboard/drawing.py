@@ -76,6 +76,5 @@ def curve_region(x: Floats, top: float) -> list[tuple[float, float]]:
 
 def rug(values: Floats, top: float) -> Mark:
     ends = np.array([-0.85, -0.25]) * _RUG_SHARE * top
-    return Mark(
-        "thin", "ink", [path(value, ends)[0] for value in values[:: 1 + len(values) // 1000]]
-    )
+    some = values[:: 1 + len(values) // 1000]
+    return Mark("thin", "ink", list(np.stack(np.broadcast_arrays(some[:, None], ends), axis=-1)))

@@ -19,6 +19,8 @@ _SECONDS_PER_TERM = 1e-9
 _SECONDS_PER_KERNEL = 4e-7
 _SECONDS_PER_NODE = 2e-8
 
+_TERMS_PER_CHUNK = 250_000  # fewer are not worth handing to a thread
+
 
 def _tile_shape(axes: tuple[Floats, ...]) -> Ints:
     """BLOCK nodes, as near a cube as the lattice allows."""
@@ -62,6 +64,7 @@ def tiled_values(field: Field, axes: tuple[Floats, ...]) -> Floats:
         sum_blocks(index, field.transform @ offsets, NO_SKIP, 0, sums)
         values[nodes] = sums
 
-    map_chunks(fill, int(tiles.prod()), smallest=8 if d == 1 else 128)
+    fewest = max(8 if d == 1 else 128, _TERMS_PER_CHUNK // (BLOCK * len(field.centres)))
+    map_chunks(fill, int(tiles.prod()), smallest=fewest)
     values *= np.exp(field.log_scale)
     return values

@@ -36,7 +36,8 @@ def _bars(
     moment: Moment, title: str, note: str, edges: Floats, heights: Floats, blocks: bool
 ) -> Chart:
     top = max(heights.max(), 1.1 * bayesian_blocks(moment)[1].max())
-    bars = [filled(edges[i : i + 2], np.full(2, height))[0] for i, height in enumerate(heights)]
+    sides = np.column_stack([edges[:-1], edges[1:]]).repeat(2, axis=1)
+    bars = list(np.dstack([sides, np.outer(heights, [0, 1, 1, 0])]))
     marks = [Mark("area", "extra" if blocks else "estimate", bars), rug(moment.values, top)]
     return Chart(
         title, (moment.data.axes[0], "Density"), curve_region(moment.nodes(2), top), marks, note
