@@ -5,7 +5,7 @@ from typing import Any
 
 from panel.custom import JSComponent
 
-from dashboard.pages.sliders import FixedStyles
+from dashboard.pages.brisk import FixedStyles
 from dashboard.pages.widgets import page_file
 
 

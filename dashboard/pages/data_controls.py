@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 
 from dashboard.axes import as_label
-from dashboard.pages.sliders import IntSlider
+from dashboard.pages.brisk import IntSlider
 from dashboard.pages.widgets import (
     Control,
     Disclosure,

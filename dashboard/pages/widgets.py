@@ -9,7 +9,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from dashboard.axes import as_label
-from dashboard.pages.sliders import IntSlider
+from dashboard.pages.brisk import IntSlider
 from dashboard.state.sweeps import nearest_index
 
 

@@ -6,8 +6,8 @@ from html import escape
 
 import panel as pn
 
+from dashboard.pages.brisk import IntSlider
 from dashboard.pages.slice_controls import SliceControls
-from dashboard.pages.sliders import IntSlider
 from dashboard.pages.widgets import (
     Control,
     Picker,

@@ -5,8 +5,8 @@ from typing import Any
 
 import panel_material_ui as mui
 
+from dashboard.pages.brisk import FloatSlider, IntSlider
 from dashboard.pages.explore.section import Section
-from dashboard.pages.sliders import FloatSlider, IntSlider
 from dashboard.pages.widgets import (
     Control,
     LadderSlider,

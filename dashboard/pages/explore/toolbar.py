@@ -5,7 +5,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as mui
 
-from dashboard.pages.sliders import IntSlider
+from dashboard.pages.brisk import IntSlider
 from dashboard.pages.widgets import Control, Picker, buttons, select, slider
 from dashboard.state.catalogue import usual_size
 from dashboard.state.look import LINE_LAYERS, SCATTER_LAYERS

@@ -8,10 +8,10 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from dashboard.pages.brisk import FixedStyles
 from dashboard.pages.component import script, sheets
 from dashboard.pages.screen import Screen
 from dashboard.pages.share.report import html_report
-from dashboard.pages.sliders import FixedStyles
 from dashboard.state.downloads import TABLES
 from dashboard.state.equivalents import equivalents
 from dashboard.state.exports import csv_pieces, table_pieces

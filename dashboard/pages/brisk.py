@@ -1,4 +1,4 @@
-"""The library's sliders, less the upkeep that took a third of the time from a move to a picture.
+"""Sliders and components, less the upkeep that took a third of the time from a move to a picture.
 
 The browser finds a widget's code by its class's name, so the names stay.
 """
