@@ -78,6 +78,7 @@ class Visitor:
         self.page.on("console", lambda m: m.type == "error" and self.complaints.append(m.text))
         home = urlsplit(url).netloc
         self.page.route(lambda address: urlsplit(address).netloc != home, self._refuse)
+        self.page.add_init_script(_ROUND_TRIP)
         self.page.goto(url)
         self.settle()
 
@@ -86,13 +87,17 @@ class Visitor:
         route.abort()
 
     def settle(self, calm_for=8):
-        """Wait until the status has said "Up to date" for so many tenths of a second."""
+        """Wait until the status has said "Up to date" for so many tenths of a second.
+
+        The server must answer in each, as one that is building a page leaves the status standing.
+        """
         calm = 0
         deadline = time.monotonic() + TIMEOUT
         while calm < calm_for:
             assert time.monotonic() < deadline, f"Still busy: {self.text('.status')}"
             self.page.wait_for_timeout(100)
             calm = calm + 1 if self.text(".status") == "Up to date" else 0
+            self.page.evaluate("roundTrip()")
 
     def text(self, selector):
         """An element's words, through the shadow roots that Panel nests."""
@@ -187,6 +192,24 @@ class Visitor:
         self.page.mouse.click(*self.pixel(plot, x, y))
         self.page.wait_for_timeout(400)  # or Bokeh takes the next for a double click
 
+
+_ROUND_TRIP = """
+window.WebSocket = class extends WebSocket {
+  constructor(...options) {
+    super(...options)
+    window.roundTrip = () => new Promise((resolve, reject) => {
+      const hear = ({data}) => {
+        if (!data.includes?.("SERVER-INFO-REPLY")) return
+        this.removeEventListener("message", hear)
+        resolve()
+      }
+      this.addEventListener("message", hear)
+      setTimeout(reject, TIMEOUT, "The server does not answer.")
+      const header = {msgid: "round trip", msgtype: "SERVER-INFO-REQ"}
+      for (const part of [header, {}, {}]) this.send(JSON.stringify(part))
+    })
+  }
+}""".replace("TIMEOUT", str(1000 * TIMEOUT))
 
 _WORDS = """element => {
   const words = node => {

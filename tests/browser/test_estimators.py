@@ -36,7 +36,7 @@ def test_estimators_in_2d(visitor):
     visitor.step("components", 3)
     kde = expect_error(visitor, FilteredKDE(3, random_state=0, kernel="epanechnikov"), data)
     expect_image(visitor, "mixture_field", kde.mixture_.pdf)
-    assert painted(visitor, "filters_points") > 1000
+    eventually(lambda: np.testing.assert_array_less(1000, painted(visitor, "filters_points")))
 
     visitor.choose("estimator", "Likelihood")
     visitor.choose("learning", "MLE, per point")
@@ -145,10 +145,12 @@ def test_tune_for_me_then_compare(visitor):
     assert len(tops) == 1
 
     visitor.page.get_by_role("button", name="ISE").click()
-    column = [
-        float(text) for text in visitor.page.locator("td:nth-child(2)").all_inner_texts()[-3:]
-    ]
-    assert column == sorted(column)
+
+    def ranked():
+        cells = visitor.page.locator("td:nth-child(2)").all_inner_texts()[-3:]
+        assert list(map(float, cells)) == sorted(map(float, cells))
+
+    eventually(ranked)
 
     home = visitor.ranges("panel_A_map")
     visitor.page.mouse.move(*visitor.pixel("panel_C_map", 0, 1))

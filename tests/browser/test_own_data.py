@@ -79,6 +79,7 @@ def test_a_hostile_workbook_from_upload_to_export_and_link(visitor, browser, hel
     expect_text(visitor, ".card.figures", number(kde.loo_score_samples().mean(), 4))
     expect_image(visitor, "plane_density", kde.pdf, tolerance=0.01)
     expect_text(visitor, ".card.plane", *CELLS)
+    visitor.settle()
     assert visitor.model("plane_groups", "return m.data_source.data.colour.length") == 2
     for control in "axes", "shape":
         visitor.unfold(control)

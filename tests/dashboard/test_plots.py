@@ -1,11 +1,15 @@
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 
+from dashboard.axes import Axis
 from dashboard.plots import raster
-from dashboard.plots.frame import Viewport
+from dashboard.plots.frame import Frame, Viewport
 from dashboard.plots.histogram import log_histogram
 from dashboard.plots.projection import Projection
 from dashboard.plots.raster import Colouring, shade
+from dashboard.plots.sketch import kernel_sketch
 from dashboard.plots.style import HIGHLIGHT, as_rgb
 from dashboard.plots.text import key_entry
 
@@ -70,3 +74,19 @@ def test_few_points_fall_on_the_pixels_that_datashader_gives_them():
     expected = raster._datashaded_sums(points, values, VIEW)
     np.testing.assert_allclose(raster._sums(points, values, VIEW), expected, rtol=1e-6)
     assert expected[-1, -1] >= np.float32(values[-1])
+
+
+def test_a_columns_name_is_cut_to_its_axis():
+    name, frame = "Mean annual household income after tax, in thousands of euros", Frame("any")
+    frame.label_axes(Axis(name), Axis(name))
+    for side, pixels in ("inner_width", 600), ("inner_height", 100):
+        frame._resized(side, 0, pixels)
+    assert frame.figure.xaxis.axis_label == name
+    assert frame.figure.yaxis.axis_label == "Mean annual house…"
+
+
+def test_the_epanechnikov_sketch_is_a_parabola_of_unit_variance():
+    corners = ElementTree.fromstring(kernel_sketch("epanechnikov"))[0].get("points")
+    across, down = np.array([pair.split(",") for pair in corners.split()], dtype=float).T
+    x, height = (across / across[-1] - 0.5) * 6.4, down[0] - down
+    np.testing.assert_allclose(height / height.max(), (1 - x**2 / 5).clip(0), atol=0.01)
