@@ -242,3 +242,13 @@ def test_other_scripts_are_not_taken_for_utf8(encoding, names):
     table = read_table(f"{','.join(names)}\n1,5\n2,6\n".encode(encoding))
     assert not any("utf-8" in note for note in table.notes)
     assert table.frame.to_numpy().tolist() == [[1, 5], [2, 6]]
+
+
+def test_a_sheet_of_notes_is_passed_over():
+    with pd.ExcelWriter(content := io.BytesIO()) as writer:
+        pd.DataFrame({"Notes": ["see the next sheet"]}).to_excel(
+            writer, sheet_name="Read me", index=False
+        )
+        pd.DataFrame({"size": [1.5, 4]}).to_excel(writer, sheet_name="Data", index=False)
+    assert read_table(content.getvalue()).frame.to_dict("list") == {"size": [1.5, 4]}
+    assert list(read_table(content.getvalue(), sheet=0).frame) != ["size"]

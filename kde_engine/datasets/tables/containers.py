@@ -65,16 +65,29 @@ def _check_workbook(content: bytes) -> None:
                 limits.check_shape(max(rows, default=0), max(columns, default=0))
 
 
+def _likeliest_sheet(book: CalamineWorkbook) -> int:
+    """The first with numbers or dates, as one with notes often comes before it."""
+    filled = []
+    for place, name in enumerate(book.sheet_names):
+        cells = book.get_sheet_by_name(name)
+        limits.check_shape(cells.height, cells.width)
+        rows = cells.to_python(nrows=_SAMPLE_ROWS)
+        if any(not isinstance(cell, str) or cell[:1].isdigit() for row in rows for cell in row):
+            return place
+        filled += [place] * bool(rows)
+    return [*filled, 0][0]
+
+
 def read_workbook(
     content: bytes, sheet: str | int | None, header: bool | None, notes: list[str]
 ) -> tuple[pd.DataFrame, layout.Row, tuple[str, ...]]:
-    """A sheet's cells, its header, and the names of all sheets. By default the first with cells."""
+    """A sheet's cells, its header, and the names of all sheets."""
     if content.startswith(b"PK"):
         _check_workbook(content)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = tuple(book.sheet_names)
     if sheet is None:
-        sheet = next((name for name in names if book.get_sheet_by_name(name).height), 0)
+        sheet = _likeliest_sheet(book)
     if sheet not in (*names, *range(len(names))):
         raise DataError(f"There is no sheet {sheet!r}. Choose from: {', '.join(names)}.")
     name = names[sheet] if isinstance(sheet, int) else sheet
