@@ -14,12 +14,19 @@ _MAX_CELLS = 2000  # the search for blocks is quadratic in them
 def histogram(sample: Sample) -> tuple[Floats, Floats]:
     """Edges and densities of 1D data, with the bin width of Freedman and Diaconis (1981).
 
-    Wild points get no bin, but keep their share of the area.
+    Wild points get no bin, but keep their share of the area. On counts and rounded values, every
+    bin holds the same number of steps.
     """
     values, near = sample.points[:, 0], sample.bulk.points[:, 0]
     width = 2 * sample.quantile_range(0.25, 0.75)[0] * sample.effective_size ** (-1 / 3)
     bins = int(np.clip(np.ptp(near) / width if width else 0, 12, _MAX_BINS))
-    shares, edges = np.histogram(values, bins, (near.min(), near.max()), weights=sample.weights)
+    low, high = near.min(), near.max()
+    if sample.rounding_steps[0] and high > low:
+        step = np.diff(np.unique(near)).min()
+        width = step * np.ceil((high - low) / bins / step)
+        bins, low = int((high - low + step / 2) / width) + 1, low - step / 2
+        high = low + bins * width
+    shares, edges = np.histogram(values, bins, (low, high), weights=sample.weights)
     return edges, shares / np.diff(edges)
 
 

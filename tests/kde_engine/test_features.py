@@ -16,6 +16,8 @@ from kde_engine.diagnostics import (
     quantiles,
     sizer_map,
 )
+from kde_engine.diagnostics.histogram import histogram
+from kde_engine.sample import Sample
 
 from . import naive
 from .naive import lumpy
@@ -165,3 +167,11 @@ def test_a_large_estimate_is_scored_on_a_grid_as_by_exact_sums(name, monkeypatch
     monkeypatch.setattr(interpolation, "LARGE", 1000)
     assert measures() != exact
     np.testing.assert_allclose(measures(), exact, rtol=0.01)
+
+
+@pytest.mark.parametrize("step", [1, 0.1])
+def test_a_histogram_of_counts_has_a_bar_for_each(step):
+    counts = np.random.default_rng(0).poisson(3, 600)
+    edges, heights = histogram(Sample(step * counts))
+    np.testing.assert_allclose(edges / step, np.arange(counts.max() + 2) - 0.5)
+    np.testing.assert_allclose(heights * step, np.bincount(counts) / 600)
