@@ -73,13 +73,14 @@ def plane_cuts(density: Density, which: Ints, radius: float, axis: int, position
 
 
 def most_anisotropic(anisotropy: Floats, percentile: float) -> Mask:
-    """The kernels above a percentile of anisotropy, or those tied at the top if it falls there.
+    """The kernels above a percentile of anisotropy.
 
-    Of equal kernels, none stands out.
+    Where it falls in a tie at the top, those count, unless they are over twice the share wanted.
     """
     threshold = np.percentile(anisotropy, percentile)
     above, tied = anisotropy > threshold * _TIE, anisotropy * _TIE >= threshold
-    return above if above.any() or tied.all() else tied
+    stand_out = tied.mean() <= min(2 * (1 - percentile / 100) * _TIE, 0.5)
+    return tied if stand_out and not above.any() else above
 
 
 def even_spread(points: Floats, count: int) -> Ints:

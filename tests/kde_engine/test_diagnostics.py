@@ -121,6 +121,7 @@ def test_highlights_are_the_top_share_and_none_among_equals():
     assert not outlines.most_anisotropic(np.full(20, 2.0), 90).any()
     capped = np.minimum(np.arange(1.0, 21), 17)
     assert np.flatnonzero(outlines.most_anisotropic(capped, 90)).tolist() == [16, 17, 18, 19]
+    assert not outlines.most_anisotropic(np.minimum(capped, 5), 90).any()
 
 
 def test_even_spread_reaches_every_cluster():
