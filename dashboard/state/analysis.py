@@ -105,7 +105,9 @@ class Analysis:
         chosen = self.basis.bandwidth.note if self.basis.bandwidth else ""
         notes = [*self.data.notes, chosen, *self._basis[1], *self._fit[1]]
         if self.signed:
-            notes.append("It can be negative, so it has no likelihood, samples or mass contours.")
+            notes.append(
+                "The estimate can be negative, so it has no likelihood, samples or mass contours."
+            )
         return [note for note in dict.fromkeys(notes) if note]
 
     @property

@@ -34,7 +34,7 @@ def above_rounding(rule: str, sample: Sample, bandwidth: Bandwidth) -> Bandwidth
     """Below half the rounding step, an estimate shows the rounding and not the density."""
     missing = np.maximum((sample.rounding_steps / 2) ** 2 - np.diag(bandwidth.covariance), 0)
     if missing.any():
-        warn(f"The values are tied or rounded, so {rule} stopped at half their step.")
+        warn(f"The rule {rule!r} stopped at half the step between the tied values.")
     return Bandwidth(bandwidth.covariance + np.diag(missing), bandwidth.note)
 
 

@@ -33,7 +33,7 @@ _FEWEST_POINTS = 20
 
 # Cross-validation is noisy, and its errors favour narrow kernels just when they are wrong. So a
 # candidate is charged this many standard errors of its difference from the untuned default.
-_CAUTION = 1.5
+CAUTION = 1.5
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Candidate:
     @property
     def cautious_score(self) -> float:
         """What the ranking goes by."""
-        return self.score + _CAUTION * self.standard_error
+        return self.score + CAUTION * self.standard_error
 
 
 class AutoKDE(BaseKDE):

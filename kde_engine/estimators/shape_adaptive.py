@@ -131,9 +131,9 @@ class ShapeAdaptiveKDE(AdaptiveKDE):
             self.n_neighbors_ = axes.k.copy()
         if flat := np.count_nonzero(axes.values[:, 0] < EIGENVALUE_FLOOR):
             warn(
-                f"{flat:,} of {sample.n:,} neighbourhoods are nearly flat, so their kernels' axis "
-                f"ratio was capped at {EIGENVALUE_FLOOR**-strength:,.0f}; a larger k gives fuller "
-                "ones."
+                f"The neighbourhood is nearly flat at {flat:,} of {sample.n:,} points, so the "
+                f"kernel's axis ratio there was capped at {EIGENVALUE_FLOOR**-strength:,.0f}; a "
+                "larger k gives fuller ones."
             )
         return self._stretched(axes, factors)
 

@@ -102,7 +102,7 @@ def test_listed_neighbours_are_those_that_shape_the_kernel():
 
 def test_points_on_a_line_get_capped_kernels_and_a_warning():
     points = np.outer(np.linspace(0, 1, 50), [1, 2])
-    with pytest.warns(KDEWarning, match="50 of 50 neighbourhoods are nearly flat"):
+    with pytest.warns(KDEWarning, match="nearly flat at 50 of 50 points"):
         kde = ShapeAdaptiveKDE().fit(points)
     np.testing.assert_allclose(kde.anisotropy_, 1e4)
     assert np.isfinite(kde.score(points))

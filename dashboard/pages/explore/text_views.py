@@ -11,6 +11,7 @@ from dashboard.state.probe import UNBOUNDED_SHARE, Reading
 from dashboard.state.scene import Scene
 from dashboard.state.settings import FAMILIES
 from kde_engine.diagnostics.held_out import FOLDS
+from kde_engine.estimators.auto import CAUTION
 
 _SHARE_BLOCKS = 24
 
@@ -50,7 +51,7 @@ def figure_rows(scene: Scene) -> list[tuple[str, str, str]]:
             ),
         ]
     if figures.log_likelihood is None:
-        likelihood, detail = "none", "it can be negative"
+        likelihood, detail = "none", "the estimate can be negative"
     else:
         likelihood, detail = number(figures.log_likelihood, 4), "mean per point"
     if figures.unreached:
@@ -103,19 +104,24 @@ def _own_kernel(scene: Scene, reading: Reading) -> str:
 
 
 def _ranking(scene: Scene) -> str:
-    rows = []
-    for entry in scene.look.ranking:
-        doubt = f"± {number(entry.standard_error, 2)}" if entry.standard_error else "the default"
-        cells = ESTIMATORS[FAMILIES[entry.name]].title, number(entry.score, 2), doubt
+    rows, volume = [], scene.data.units.prod()  # the tuning ran on the plots' axes
+    for place, entry in enumerate(scene.look.ranking, start=1):
+        score, error = entry.score / volume, entry.standard_error / volume
+        cells = (
+            f"{place}. {ESTIMATORS[FAMILIES[entry.name]].title}",
+            "+" * bool(score > 0) + number(score, 2),
+            f"± {number(error, 2)}" if error else "the default",
+        )
         rows.append(f"<tr><td>{'</td><td>'.join(cells)}</td></tr>")
-    hint = "Cross-validated error above the default's. To win, it must be clearly below."
+    axes = " on the log axes" * bool(scene.data.scale.log_axes)
+    hint = f"Cross-validated error{axes} less the default's, ± SE. Ranked by error + {CAUTION} SE."
     return f'<table class="ranking">{"".join(rows)}</table><p class="hint">{hint}</p>'
 
 
 def _reading(scene: Scene) -> tuple[str, str]:
     reading = scene.reading
     if reading is None and scene.look.ranking:
-        return "Last tuning, best first", _ranking(scene)
+        return "Last tuning", _ranking(scene)
     if reading is None:
         place, point = _PROBE_HINTS[scene.dimension]
         found = (

@@ -14,7 +14,7 @@ ABOUT = (
     "Baakman (2017) compared MBE and saMBE on Gaussians in uniform noise. Two slips shaped the "
     "published errors: the kernel was cut off early, so that it held 54.7% of its mass, and the "
     "“true” density did not weight the components by their sizes. “As published” repeats both, "
-    "and “Corrected” neither. Shapes do not depend on them."
+    "and “Corrected” neither. Shapes do not depend on them. A row opens in Explore corrected."
 )
 _ESTIMATORS = "Fixed", "MBE", "saMBE", "saMBE, 10 k", "AutoKDE"
 _RIM = 0.05  # of the box's side
