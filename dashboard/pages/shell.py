@@ -29,7 +29,7 @@ from dashboard.state.worker import Worker
 from kde_engine.memo import cached_property
 from kde_engine.studies.plan import Tables
 
-_TICK_MILLISECONDS = 200
+_TICK_MILLISECONDS, _SENDING_MILLISECONDS = 200, 40
 
 _TABS_SX = {
     "& .MuiToggleButton-root": {
@@ -109,8 +109,11 @@ class Shell:
         self._follow()
 
     def _watch(self, state: param.Parameterized) -> None:
-        # Posted, so that settings which change together are seen together.
-        state.param.watch(lambda *_: self._screen.post("settings", self._follow), list(state.param))
+        state.param.watch(lambda *_: self._post_follow(), list(state.param))
+
+    def _post_follow(self) -> None:
+        """Posted, so that settings which change together are seen together."""
+        self._screen.post("settings", self._follow)
 
     @cached_property
     def _course(self) -> Course:
@@ -183,7 +186,14 @@ class Shell:
             self._share.announce(link.problems)
 
     def _follow(self) -> None:
-        if (name := self.settings.page) != self._shown:
+        name = self.settings.page
+        if self._shown and name not in self._pages and not self._status.opening:
+            # Nothing is sent while a page is being built, so the status goes out first.
+            self._status.announce_page()
+            self._document.add_timeout_callback(self._post_follow, _SENDING_MILLISECONDS)
+            return
+        self._status.opening = False
+        if name != self._shown:
             self._switch_to(name)
         self._pages[name].follow()  # first, so that its work starts
         self._data.visible = name not in ("lessons", "studies")

@@ -13,8 +13,14 @@ _NOTICEABLE, _WORTH_TELLING = 0.1, 0.4  # seconds
 class Status:
     def __init__(self) -> None:
         self.pane = html("Starting…", "status", align="center", margin=(0, 12))
+        self.opening = False  # a page
+
+    def announce_page(self) -> None:
+        self.opening, self.pane.object = True, "Opening…"
 
     def refresh(self, workers: list[Worker[Any]]) -> None:
+        if self.opening:
+            return
         busy = {w: seconds for w in workers if (seconds := w.busy_for or 0) > _NOTICEABLE}
         slow = [worker for worker, seconds in busy.items() if seconds > _WORTH_TELLING]
         if not slow:
