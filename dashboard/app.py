@@ -33,8 +33,9 @@ _PAGE_SX = {
     "& .header": {"background": "#17324d", "color": "white", "boxShadow": "none"},
     "& .title": {"fontSize": "19px !important"},
     "& .logo": {"height": "30px !important"},
+    "@media (max-width: 1200px)": {"& .title": {"display": "none !important"}},
     "@media (max-width: 1000px)": {
-        "& .title, & .logo": {"display": "none !important"},
+        "& .logo": {"display": "none !important"},
         "& .MuiToolbar-root": {"overflow": "auto hidden", "paddingInline": "8px"},
     },
 }

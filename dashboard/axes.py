@@ -2,7 +2,10 @@
 
 import math
 import re
+from bisect import bisect
+from itertools import accumulate
 from typing import NamedTuple
+from unicodedata import east_asian_width
 
 import numpy as np
 
@@ -15,13 +18,23 @@ _SHORTEST_LABEL, _LONGEST_LABEL = 8, 40
 _ACTIVE = re.compile(r"\$(?=\$)|\\(?=[(\[])|:(?=material/)")
 
 
+def _width(character: str) -> float:
+    if character < "\u0370":  # where Greek begins
+        return 1.0
+    return 2.0 if east_asian_width(character) in "WF" else 1.2
+
+
 def as_label(text: str, room: int = _LONGEST_LABEL) -> str:
     """A visitor's words for an axis or a widget: one short line, with nothing in it to interpret.
 
-    An invisible word joiner breaks up each marker.
+    `room` counts Latin letters. An invisible word joiner breaks up each marker.
+
+    >>> as_label("Temperature", 11), as_label("Температура", 11)
+    ('Temperature', 'Температ…')
     """
     line = " ".join(text.split())
-    short = line if len(line) <= room else f"{line[: room - 1].rstrip()}…"
+    ends = list(accumulate(map(_width, line[: room + 1]), initial=0.0))
+    short = line if ends[-1] <= room else f"{line[: bisect(ends, room - 1) - 1].rstrip()}…"
     return _ACTIVE.sub("\\g<0>\u2060", short)
 
 

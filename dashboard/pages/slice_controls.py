@@ -7,6 +7,8 @@ from dashboard.pages.widgets import Control, LadderSlider, buttons
 from dashboard.state.data import Data
 from dashboard.state.settings import Settings
 
+_NAME_ROOM = 16  # characters
+
 
 class SliceControls(pn.viewable.Viewer):
     def __init__(self, settings: Settings) -> None:
@@ -37,5 +39,6 @@ class SliceControls(pn.viewable.Viewer):
         if self.layout.visible:
             axis, position = self._settings.slice_axis, self._settings.slice_position
             position = data.fullest_slice(axis) if position is None else position
-            label = f"{as_label(data.axes[axis].name)} = {data.coordinate_text(axis, position)}"
+            name = as_label(data.axes[axis].name, _NAME_ROOM)
+            label = f"{name} = {data.coordinate_text(axis, position)}"
             self._position.offer(data.slice_positions(axis).tolist(), position, label)

@@ -11,7 +11,7 @@ from bokeh.models import PanTool, Range1d, WheelZoomTool
 from cachetools import LRUCache
 
 from dashboard.axes import Axis, as_label
-from dashboard.plots.style import Inked, new_figure
+from dashboard.plots.style import CHARACTER_PIXELS, Inked, new_figure
 from dashboard.plots.ticks import set_ticks
 from kde_engine.arrays import Floats
 
@@ -23,7 +23,6 @@ _COMPARABLE_SPANS = 4.0
 _ZOOM_LIMITS = (1e-4, 50.0)
 
 _ECHO_SECONDS = 1.5
-_CHARACTER_PIXELS, _TITLE_OVERHANG = 5.8, 6
 _LEAST_SIZE = 150, 90  # pixels, assumed until the browser has told the size
 
 
@@ -138,7 +137,7 @@ class Frame(Inked):
         """A column's name is cut to its axis's length."""
         lengths = (self.viewport.width, self.viewport.height) if self._resizes else _LEAST_SIZE
         for model, title, pixels in zip(self._axes, self._titles, lengths, strict=False):
-            room = int((pixels + _TITLE_OVERHANG) / _CHARACTER_PIXELS)
+            room = int(pixels / CHARACTER_PIXELS)
             model.axis_label = as_label(title) if isinstance(title, str) else title.title(room)
 
     def curve(self, name: str, **style: Any) -> Any:

@@ -10,6 +10,7 @@ from dashboard.axes import Axis
 from dashboard.plots.ticks import labelled_ticks
 from kde_engine.arrays import Floats
 
+_NAME_ROOM = 22  # characters along an edge
 _CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 _EDGES = np.array(
     [(a, b) for a in _CORNERS for b in _CORNERS if (b - a).sum() == abs(b - a).sum() == 2]
@@ -57,7 +58,7 @@ class Projection:
             outward *= -np.sign(outward[0 if axis == 2 or abs(outward[1]) < 0.01 else 1])
             middles = _EDGES[_EDGES[:, 0, axis] != _EDGES[:, 1, axis]].mean(axis=1) @ screen.T
             middle = middles[np.argmax(middles @ outward)]
-            values, name = labelled_ticks(axes[axis], low, high), axes[axis].title()
+            values, name = labelled_ticks(axes[axis], low, high), axes[axis].title(_NAME_ROOM)
             for value, text in values[:: 2 if np.linalg.norm(along) < 0.45 else 1]:
                 spot = middle + along * (2 * (value - low) / (high - low) - 1) + 0.14 * outward
                 if all(np.linalg.norm(spot - other) > 0.17 for other, _ in ticks):

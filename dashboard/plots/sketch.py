@@ -8,7 +8,7 @@ from dashboard.plots.style import ESTIMATE
 from kde_engine.kernels import get_kernel
 
 WIDTH, HEIGHT = 84, 42
-_REACH, _LOW, _HIGH = 3.2, -0.1, 0.78
+_REACH, _LOW, _HIGH = 3.2, -0.16, 0.78
 
 
 @cache

@@ -46,6 +46,8 @@ ERROR_FADE = tuple(
     for i in range(-64, 65)
 )
 
+CHARACTER_PIXELS = 5.8  # in an axis's title
+
 # The theme's gap beside an axis's title is more than a small plot can spare.
 _TYPE_SIZES = """
 const factor = cb_obj.tags[0] ?? 1

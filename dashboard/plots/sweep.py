@@ -7,10 +7,11 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import FixedTicker, HoverTool, LinearScale, LogScale, Range1d, Span
 
-from dashboard.plots.style import ESTIMATE, EXTRA, HIGHLIGHT, NEUTRAL, new_figure
+from dashboard.plots.style import CHARACTER_PIXELS, ESTIMATE, EXTRA, HIGHLIGHT, NEUTRAL, new_figure
 from dashboard.plots.ticks import log_ticks, round_ticks, tick_format
 from kde_engine.arrays import Floats
 
+_USUAL_WIDTH = 180  # pixels
 _MARK_PIXELS = 16  # wide
 _MARK_HEIGHT = 0.1  # of the plot
 
@@ -54,8 +55,8 @@ class SweepPlot:
             "x", "y", source={"x": [], "y": []}, color=HIGHLIGHT, size=10, name=f"{name}_current"
         ).data_source
         self._landings = self._add_landings(name)
-        self._width = 180
-        plot.on_change("inner_width", lambda attr, old, new: setattr(self, "_width", new or 180))
+        self._width, self._setting = _USUAL_WIDTH, ""
+        plot.on_change("inner_width", self._resized)
         self._finished: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
 
     def _add_landings(self, name: str) -> Any:
@@ -97,7 +98,17 @@ class SweepPlot:
         self.figure.on_event(Tap, lambda event: callback(event.x))
 
     def label_axes(self, x: str, y: str) -> None:
-        self.figure.xaxis.axis_label, self.figure.yaxis.axis_label = x, y
+        self._setting, self.figure.yaxis.axis_label = x, y
+        self._fit_title()
+
+    def _resized(self, attr: str, old: int, new: int) -> None:
+        self._width = new or _USUAL_WIDTH
+        self._fit_title()
+
+    def _fit_title(self) -> None:
+        hinted = f"{self._setting} (click to set)"
+        fits = self._setting and len(hinted) * CHARACTER_PIXELS <= self._width
+        self.figure.xaxis.axis_label = hinted if fits else self._setting
 
     def forget(self) -> None:
         self._finished = (np.empty(0), np.empty(0))

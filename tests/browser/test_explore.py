@@ -84,6 +84,20 @@ class TestLookingAround:
             eventually(lambda gain=gain: np.testing.assert_allclose(width(), before + gain, atol=9))
         visitor.settle()
 
+    def test_a_short_window_hides_no_control_or_figure(self, visitor):
+        def apart():
+            switch, card, last = (
+                visitor.page.locator(part).last.bounding_box()
+                for part in (".control-small-plots", ".card.figures", ".figure .detail")
+            )
+            assert switch["y"] + switch["height"] <= card["y"]
+            assert last["y"] + last["height"] <= card["y"] + card["height"]
+
+        for width, height in (1100, 560), (1366, 768):
+            visitor.page.set_viewport_size({"width": width, "height": height})
+            visitor.settle()
+            eventually(apart)
+
     def test_probe_layers_colours_and_theme(self, visitor):
         data = datasets.load("filaments")
         kde = sambe(data)

@@ -82,7 +82,7 @@ def test_a_columns_name_is_cut_to_its_axis():
     for side, pixels in ("inner_width", 600), ("inner_height", 100):
         frame._resized(side, 0, pixels)
     assert frame.figure.xaxis.axis_label == name
-    assert frame.figure.yaxis.axis_label == "Mean annual house…"
+    assert frame.figure.yaxis.axis_label == "Mean annual hous…"
 
 
 def test_the_epanechnikov_sketch_is_a_parabola_of_unit_variance():

@@ -53,7 +53,7 @@ def _grid_styles(panels: int) -> dict[str, str]:
         row("difference", "against", "wins"),
         row("notice"),
     ]
-    heights = "auto minmax(170px, 1.15fr) 190px minmax(170px, 1fr) auto"
+    heights = "max-content minmax(170px, 1.15fr) 190px minmax(170px, 1fr) max-content"
     return {"--areas": " ".join(rows), "--rows": heights, "--columns": str(_COLUMNS)}
 
 

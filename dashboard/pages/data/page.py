@@ -83,7 +83,7 @@ class DataPage:
     def follow(self) -> None:
         s, upload = self._settings, self._settings.upload
         self.controls.refresh(self._file.reading if self._file else None, self._shown)
-        rows = "auto auto auto minmax(200px, 1fr)" if upload else "1fr auto 0 0"
+        rows = "repeat(3, max-content) minmax(200px, 1fr)" if upload else "1fr max-content 0 0"
         self.board.styles = {**self.board.styles, **_GRID, "--rows": rows}
         for card in self._cards.values():
             card.layout.visible = upload is not None

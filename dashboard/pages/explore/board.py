@@ -47,8 +47,8 @@ def grid_styles(shown: list[str], wide: bool) -> dict[str, str]:
         right = [["figures", "features"], settings, ["calibration", "map"], ["band"], ["band"]]
         cells = [_share(6, areas, shown) for areas in [*right, ["histogram", "mixture", "probe"]]]
         rows = [_row(("plane", 6), *row) for row in cells if row]
-        first = "minmax(150px, 1fr)" if "features" in shown else "auto"
-        heights = f"{first} repeat({len(rows) - 1}, minmax(140px, 1fr))"
+        first = "minmax(150px, 1fr)" if "features" in shown else "max-content"
+        heights = f"{first} repeat({len(rows) - 1}, minmax(130px, 1fr))"
     else:
         left = [("box", 5), ("plane", 4)] if "box" in shown else _share(9, ["line", "plane"], shown)
         if "features" not in shown:
@@ -59,6 +59,7 @@ def grid_styles(shown: list[str], wide: bool) -> dict[str, str]:
         else:
             side, below = ["features"] * 3, [("band", 6), ("probe", 6)]
         rows = [*(_row(*left, (area, 3)) for area in side), _row(*below)]
-        heights = "auto minmax(140px, 1.2fr) minmax(100px, 0.9fr) minmax(150px, 1.25fr)"
+        heights = "max-content minmax(130px, 1.2fr) minmax(90px, 0.9fr) minmax(140px, 1.25fr)"
     areas = [_row(("toolbar", 12)), *rows, _row(("notice", 12))]
-    return {"--areas": " ".join(areas), "--rows": f"auto {heights} auto"}
+    # In a short window, an `auto` row would shrink under its content.
+    return {"--areas": " ".join(areas), "--rows": f"max-content {heights} max-content"}

@@ -137,5 +137,5 @@ class HistogramView(View):
             "bars",
             (analysis.shape_recipe, percentile),
             lambda: log_histogram(values, values[marked].min() if marked.any() else None),
-            lambda bars: self._plot.show(bars, "Longest axis over shortest"),
+            lambda bars: self._plot.show(bars, "Long axis over short"),
         )

@@ -91,11 +91,11 @@ class BandwidthSweepView(SweepView):
 
     def axis_label(self, analysis: Analysis) -> str:
         if not analysis.basis.bandwidth:
-            return f"{self.setting(analysis)} (click to set)"
+            return self.setting(analysis)
         std = analysis.basis.bandwidth.std
         if analysis.data.scale.units:
-            return "Standardised width (click to set)"
-        return "Bandwidth (click to set)" if np.ptp(std) == 0 else "Mean bandwidth (click to set)"
+            return "Standardised width"
+        return "Bandwidth" if np.ptp(std) == 0 else "Mean bandwidth"
 
     def nearest_setting(self, analysis: Analysis, x: float) -> float:
         factors = sweeps.BANDWIDTH_FACTORS
@@ -110,7 +110,7 @@ class NeighbourSweepView(SweepView):
         return sweeps.k_sweep(analysis)
 
     def axis_label(self, analysis: Analysis) -> str:
-        return "Neighbours k (click to set)"
+        return "Neighbours k"
 
     def nearest_setting(self, analysis: Analysis, x: float) -> int:
         ks = sweeps.usable_ks(analysis)

@@ -40,7 +40,7 @@ class Toolbar(pn.viewable.Viewer):
         self._settings, p = settings, settings.param
 
         def placed(name: str, width: int) -> dict[str, Any]:
-            sizing = {"width": width, "sizing_mode": None, "margin": (0, 12, 0, 0), "align": "end"}
+            sizing = {"width": width, "sizing_mode": None, "margin": (0, 8, 0, 0), "align": "end"}
             return {"css_classes": [f"control-{name}"], **sizing}
 
         self._layers = LayerPicker(
@@ -52,20 +52,20 @@ class Toolbar(pn.viewable.Viewer):
             select(label="Colour by"),
             settings.setter("colour_by"),
             "What the colours show.",
-            **placed("colour", 126),
+            **placed("colour", 124),
         )
         self._choice = Control(
             select(p.kernel_choice, label="Ellipses on"),
             "Which kernels to draw.",
-            **placed("choice", 148),
+            **placed("choice", 144),
         )
         self._count = slider(IntSlider, p.kernel_count)
-        self._counting = Control(self._count, "How many to draw.", **placed("count", 104))
+        self._counting = Control(self._count, "How many to draw.", **placed("count", 100))
         small_plots = Picker(
             buttons(options={"Errors": False, "Diagnostics": True}, value=settings.diagnosing),
             settings.setter("diagnosing"),
             "What the small plots show.",
-            **{**placed("small-plots", 170), "margin": 0, "styles": {"margin-left": "auto"}},
+            **{**placed("small-plots", 166), "margin": 0, "styles": {"margin-left": "auto"}},
         )
         self.layout = pn.FlexBox(
             self._layers,

@@ -55,12 +55,12 @@ def _grid(moment: Moment, presenting: bool) -> dict[str, str]:
     else:
         lines = [[area] * width for area in areas]
         sizes = zip(areas, ("minmax(170px, 1.2fr)", "minmax(170px, 1fr)"), strict=False)
-        heights = ["auto" if area.startswith("sheet") else size for area, size in sizes]
+        heights = ["max-content" if area.startswith("sheet") else size for area, size in sizes]
     rows = [["knobs"] * width, *lines, ["notice"] * width]
     return {
         "--columns": str(len(text.split()) + width),
         "--areas": " ".join(f'"{text}{" ".join(row)}"' for row in rows),
-        "--rows": f"auto {' '.join(heights)} auto",
+        "--rows": f"max-content {' '.join(heights)} max-content",
         "padding-bottom": "8px",
     } | (_PRESENTING if presenting else dict.fromkeys(_PRESENTING, "1"))
 

@@ -57,7 +57,7 @@ def _grid(charts: int) -> dict[str, str]:
     rows, heights = _GRIDS[charts]
     lines = [" ".join("results" if c == "T" else f"figure{c}" for c in row) for row in rows]
     areas = " ".join(f'"{line}"' for line in [*lines, "notice " * len(rows[0])])
-    return {"--columns": str(len(rows[0])), "--areas": areas, "--rows": f"{heights} auto"}
+    return {"--columns": str(len(rows[0])), "--areas": areas, "--rows": f"{heights} max-content"}
 
 
 class Studies:
