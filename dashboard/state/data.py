@@ -164,8 +164,8 @@ class Data:
         if not self.axes[axis].log and steps[axis] > 0.003 * (high - low)[axis]:
             step = steps[axis] * self.units[axis]
             notes.append(
-                f"{self.axes[axis].name} has tied values, typically {step:.2g} apart, so "
-                "cross-validation flatters kernels narrower than that."
+                f"{self.axes[axis].name} is tied or rounded, with values typically {step:.2g} "
+                "apart, so cross-validation flatters kernels narrower than that."
             )
         return notes
 
