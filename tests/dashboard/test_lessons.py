@@ -3,9 +3,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
 from dashboard.drawing import Chart
 from dashboard.state.analysis import Analysis
+from dashboard.state.lessons import basics
 from dashboard.state.lessons.controls import Buttons, Slider
 from dashboard.state.lessons.course import Course
 from dashboard.state.lessons.exhibits import EXHIBITS
@@ -159,3 +161,10 @@ def test_a_faulty_lesson_is_named_and_the_others_stay(right, wrong, cause, tmp_p
     assert len(lessons) == 15
     assert "16-mine.md" in problem
     assert cause in problem
+
+
+@pytest.mark.parametrize("bins", ["2", "7", "30"])
+def test_a_histograms_peaks_are_scipys(bins):
+    moment = Moment({"dataset": "galaxies", "bins": bins})
+    peaks = find_peaks(np.pad(basics.histogram(moment)[1], 1).round(12))[0]
+    assert FACTS["peaks"](moment) == str(len(peaks))

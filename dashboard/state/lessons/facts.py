@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from dashboard.digits import number, numbers
 from dashboard.state import features
@@ -46,6 +45,12 @@ def _axis_ratio(moment: Moment) -> str:
     return number(np.sqrt(longest / max(shortest, 1e-12 * longest)))
 
 
+def _peaks(moment: Moment) -> str:
+    """Of the histogram. `scipy.signal` would do it, but adds much to the server's start."""
+    slopes = np.sign(np.diff(np.pad(basics.histogram(moment)[1], 1).round(12)))
+    return f"{np.count_nonzero(np.diff(slopes[slopes != 0]) < 0)}"
+
+
 def _points_needed(d: int) -> str:
     return f"{float(f'{points_needed(2, d, _TOLERATED_ERROR):.2g}'):,.0f}"
 
@@ -66,7 +71,7 @@ FACTS: dict[str, Callable[[Moment], str]] = {
     "estimate_at_zero": lambda m: _at_zero(m, true=False),
     "truth_at_zero": lambda m: _at_zero(m, true=True),
     "bin_width": lambda m: number(basics.bin_width(m)),
-    "peaks": lambda m: f"{len(find_peaks(np.pad(basics.histogram(m)[1], 1).round(12))[0])}",
+    "peaks": _peaks,
     "blocks": lambda m: f"{len(basics.bayesian_blocks(m)[1])}",
     "squared_bias": _error_part(0),
     "variance": _error_part(1),
