@@ -126,6 +126,9 @@ class Shell:
 
     def open(self) -> None:
         """Call when the page has loaded."""
+        if self._document.session_context.session is None:  # the trial run of --warm and --dev
+            self.close()
+            return
         self._screen.open()
         self._ticker = self._document.add_periodic_callback(self._tick, _TICK_MILLISECONDS)
 

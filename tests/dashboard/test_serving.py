@@ -1,8 +1,10 @@
 import asyncio
 import gc
 import random
+import sys
 import threading
 import weakref
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -110,3 +112,26 @@ def test_each_student_of_a_class_gets_every_answer_and_only_their_own(url):
     students = asyncio.run(hold_class())
     assert [student.errors for student in students] == [[]] * 8
     assert len({student.latest["query"] for student in students}) > 2
+
+
+def test_panels_trial_run_without_a_visitor_does_not_stop_the_server(tmp_path):
+    port, log = free_port(), tmp_path / "log"
+    command = [
+        sys.executable,
+        "-m",
+        "panel",
+        "serve",
+        "dashboard",
+        "--address",
+        "127.0.0.1",
+        "--warm",
+    ]
+
+    async def visit():
+        student = await Student().open(f"http://localhost:{port}/dashboard")
+        student.leave()
+        return student.models
+
+    with serving(command, port, Path(__file__).parents[2], log):
+        assert asyncio.run(visit())
+    assert "Traceback" not in log.read_text()
