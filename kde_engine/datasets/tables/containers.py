@@ -12,7 +12,7 @@ from xml.parsers import expat
 import numpy as np
 import pandas as pd
 from pyarrow import parquet
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
 from kde_engine.datasets.tables import layout, limits
 from kde_engine.exceptions import DataError
@@ -65,17 +65,26 @@ def _check_workbook(content: bytes) -> None:
                 limits.check_shape(max(rows, default=0), max(columns, default=0))
 
 
-def _likeliest_sheet(book: CalamineWorkbook) -> int:
+def _open_sheet(book: CalamineWorkbook, sheet: str | int) -> CalamineSheet:
+    names = book.sheet_names
+    if sheet not in (*names, *range(len(names))):
+        raise DataError(f"There is no sheet {sheet!r}. Choose from: {', '.join(names)}.")
+    cells = book.get_sheet_by_name(names[sheet] if isinstance(sheet, int) else sheet)
+    limits.check_shape(cells.height, cells.width)
+    return cells
+
+
+def _likeliest_sheet(book: CalamineWorkbook) -> CalamineSheet:
     """The first with numbers or dates, as one with notes often comes before it."""
-    filled = []
-    for place, name in enumerate(book.sheet_names):
-        cells = book.get_sheet_by_name(name)
-        limits.check_shape(cells.height, cells.width)
+    first_filled = None
+    for name in book.sheet_names:
+        cells = _open_sheet(book, name)
         rows = cells.to_python(nrows=_SAMPLE_ROWS)
         if any(not isinstance(cell, str) or cell[:1].isdigit() for row in rows for cell in row):
-            return place
-        filled += [place] * bool(rows)
-    return [*filled, 0][0]
+            return cells
+        if rows and first_filled is None:
+            first_filled = cells
+    return _open_sheet(book, 0) if first_filled is None else first_filled
 
 
 def read_workbook(
@@ -86,14 +95,8 @@ def read_workbook(
         _check_workbook(content)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = tuple(book.sheet_names)
-    if sheet is None:
-        sheet = _likeliest_sheet(book)
-    if sheet not in (*names, *range(len(names))):
-        raise DataError(f"There is no sheet {sheet!r}. Choose from: {', '.join(names)}.")
-    name = names[sheet] if isinstance(sheet, int) else sheet
-    cells = book.get_sheet_by_name(name)
-    limits.check_shape(cells.height, cells.width)
-    rows = cells.to_python()
+    cells = _likeliest_sheet(book) if sheet is None else _open_sheet(book, sheet)
+    name, rows = cells.name, cells.to_python()
     if not rows:
         raise DataError(f"The sheet {name!r} has no rows. Choose another.")
     if len(names) > 1:
