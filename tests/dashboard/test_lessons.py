@@ -1,9 +1,9 @@
 import re
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.signal import find_peaks
 
 from dashboard.drawing import Chart
 from dashboard.state.analysis import Analysis
@@ -164,7 +164,8 @@ def test_a_faulty_lesson_is_named_and_the_others_stay(right, wrong, cause, tmp_p
 
 
 @pytest.mark.parametrize("bins", ["2", "7", "30"])
-def test_a_histograms_peaks_are_scipys(bins):
+def test_a_histograms_peaks_are_its_bars_above_both_neighbours(bins):
     moment = Moment({"dataset": "galaxies", "bins": bins})
-    peaks = find_peaks(np.pad(basics.histogram(moment)[1], 1).round(12))[0]
+    bars = [height for height, _ in groupby([0, *basics.histogram(moment)[1].round(12), 0])]
+    peaks = [i for i in range(1, len(bars) - 1) if bars[i - 1] < bars[i] > bars[i + 1]]
     assert FACTS["peaks"](moment) == str(len(peaks))

@@ -46,9 +46,9 @@ def _axis_ratio(moment: Moment) -> str:
 
 
 def _peaks(moment: Moment) -> str:
-    """Of the histogram. `scipy.signal` would do it, but adds much to the server's start."""
-    slopes = np.sign(np.diff(np.pad(basics.histogram(moment)[1], 1).round(12)))
-    return f"{np.count_nonzero(np.diff(slopes[slopes != 0]) < 0)}"
+    from scipy.signal import find_peaks  # slow to import, and only one lesson needs it
+
+    return f"{len(find_peaks(np.pad(basics.histogram(moment)[1], 1).round(12))[0])}"
 
 
 def _points_needed(d: int) -> str:
