@@ -1,14 +1,10 @@
 import os
-import sys
 import time
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from .driver import Visitor, free_port, launch, serving
-
-ROOT = Path(__file__).parents[2]
+from .driver import PANEL_SERVE, ROOT, Visitor, free_port, launch, serving
 
 
 @pytest.fixture(scope="session")
@@ -44,8 +40,13 @@ def held_tables(tmp_path_factory):
 def server(browser, held_tables, tmp_path_factory):
     """The address of `panel serve dashboard`, and its log."""
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
-    command = [sys.executable, "-m", "panel", "serve", "dashboard", "--address", "127.0.0.1"]
-    command += ["--setup", "tests/browser/census.py", "--check-unused-sessions", "2000"]
+    command = [
+        *PANEL_SERVE,
+        "--setup",
+        "tests/browser/census.py",
+        "--check-unused-sessions",
+        "2000",
+    ]
     with serving(command, port, ROOT, log), log.open() as unread:
         yield f"http://localhost:{port}/dashboard", unread
 

@@ -8,11 +8,14 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
 
 APP = sys.executable, "-c", "from dashboard.cli import main; main()", "--no-show"
+PANEL_SERVE = sys.executable, "-m", "panel", "serve", "dashboard", "--address", "127.0.0.1"
+ROOT = Path(__file__).parents[2]
 TIMEOUT = int(
     os.environ.get("BROWSER_TIMEOUT", 120)
 )  # seconds; generous, since the first run compiles

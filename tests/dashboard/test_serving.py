@@ -1,10 +1,8 @@
 import asyncio
 import gc
 import random
-import sys
 import threading
 import weakref
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -21,7 +19,7 @@ from dashboard.pages.screen import Screen
 from dashboard.state.settings import Settings
 
 from ..benchmarks.student import Student, attend, sliders
-from ..browser.driver import APP, free_port, serving
+from ..browser.driver import APP, PANEL_SERVE, ROOT, free_port, serving
 
 BOKEHS_WALK = util.visit_immediate_value_references  # before any test has started a server
 
@@ -116,22 +114,12 @@ def test_each_student_of_a_class_gets_every_answer_and_only_their_own(url):
 
 def test_panels_trial_run_without_a_visitor_does_not_stop_the_server(tmp_path):
     port, log = free_port(), tmp_path / "log"
-    command = [
-        sys.executable,
-        "-m",
-        "panel",
-        "serve",
-        "dashboard",
-        "--address",
-        "127.0.0.1",
-        "--warm",
-    ]
 
     async def visit():
         student = await Student().open(f"http://localhost:{port}/dashboard")
         student.leave()
         return student.models
 
-    with serving(command, port, Path(__file__).parents[2], log):
+    with serving([*PANEL_SERVE, "--warm"], port, ROOT, log):
         assert asyncio.run(visit())
     assert "Traceback" not in log.read_text()
