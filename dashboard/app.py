@@ -97,7 +97,7 @@ def create_app(upload: Upload | None = None) -> mui.Page:
         theme_config=_THEME,
         sx=_PAGE_SX,
     )
-    # Unlink the unused busy flag: each flip of it walks every model, twice for each slider move.
+    # Unlink Panel's shared busy flag, which nothing shows, and which would keep the page alive.
     with edit_readonly(page):
         page.busy = False
     shell.on_presenting = lambda presenting: page.param.update(sidebar_open=not presenting)
