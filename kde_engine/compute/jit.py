@@ -1,6 +1,8 @@
 """How the hot loops are compiled."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,6 +12,17 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums, but infinities stay meaningful.
 _FAST_MATH = {"contract", "reassoc", "nsz", "arcp"}
+
+
+def _digest_of_sources() -> str:
+    """Hash this package, which holds all the compiled code and the constants that it uses."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+_SOURCES = _digest_of_sources()
 
 
 def _is_ours(compilation: Any) -> bool:
@@ -37,6 +50,9 @@ def compiled(function: F) -> F:
 
     Never `parallel=True`: on numba's `workqueue` layer two such calls at once abort the process.
     """
+    # numba notices a change to the function's own file only, and not to the code that it calls.
+    # It names its cache files after the function, so a new name makes it compile anew.
+    function.__qualname__ += f"_{_SOURCES}"
     jit = numba.njit(nogil=True, cache=True, fastmath=_FAST_MATH, error_model="numpy")
     return cast(F, jit(function))
 
