@@ -10,6 +10,7 @@ from unicodedata import east_asian_width
 import numpy as np
 
 from dashboard.digits import number
+from kde_engine.labels import plain_number
 
 MS_PER_DAY = 86_400_000
 _SHORTEST_LABEL, _LONGEST_LABEL = 8, 40
@@ -54,6 +55,17 @@ class Axis(NamedTuple):
         """
         scale = ", log scale" * self.log
         return as_label(self.name, max(room - len(scale), _SHORTEST_LABEL)) + scale
+
+    def cell_text(self, coordinate: float) -> str:
+        """Write the value as the table would hold it.
+
+        >>> Axis("x", log=True).cell_text(2), Axis("t", dated=True).cell_text(19_723.25)
+        ('100', '2024-01-01 06:00')
+        """
+        value = coordinate * self.unit
+        if self.dated:
+            return self.text(coordinate, span=1 / self.unit).removesuffix(" 00:00")
+        return plain_number(float(f"{10 ** min(value, 300) if self.log else value:.14g}"))
 
     def text(self, coordinate: float, span: float) -> str:
         """The value, with the digits that tell it apart within a view `span` wide.

@@ -10,7 +10,14 @@ import numpy as np
 
 import kde_engine
 from dashboard.state.exports import Exporter, csv_pieces
-from dashboard.state.selection import Selection, axis_units, select, usable_columns
+from dashboard.state.selection import (
+    Selection,
+    axis_units,
+    labels_for,
+    scaled_axes,
+    select,
+    usable_columns,
+)
 from dashboard.terminal import reporter
 from kde_engine import DataError, Table, read_table
 from kde_engine.arrays import Floats
@@ -18,6 +25,7 @@ from kde_engine.compute.threads import observed
 from kde_engine.datasets import Scale
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.exceptions import collect_warnings
+from kde_engine.sample import Sample
 
 _CLASSES: dict[str, Callable[[], BaseKDE]] = {
     "fixed": kde_engine.FixedKDE,
@@ -88,24 +96,28 @@ def estimate(options: argparse.Namespace) -> list[str]:
             "A numeric --bandwidth is in data units, so it cannot go with --standardise."
         )
     estimator = _estimator(options, bandwidth)
+    standardise = not numeric and options.standardise
     scale = Scale(
-        units=axis_units(selection.points, selection.weights, not numeric and options.standardise)
+        units=axis_units(selection.points, selection.weights, selection.names, standardise)
     )
-    with collect_warnings() as fallbacks, observed(reporter("Fitting")):
-        estimator.fit(scale.forward(selection.points), sample_weight=selection.weights)
-    exporter = Exporter(estimator.density_, scale, selection.names, selection.dated)
-    with observed(reporter("Evaluating")):
-        if options.grid is None:
-            columns = exporter.at_points()
-        else:
-            columns = exporter.on_grid(estimator.grid(options.grid))
+    labels = labels_for(scaled_axes(selection.names, selection.dated, scale))
+    with collect_warnings() as fallbacks:
+        with observed(reporter("Fitting")):
+            estimator.fit(Sample(scale.forward(selection.points), selection.weights, labels=labels))
+        exporter = Exporter(estimator.density_, scale, selection.names, selection.dated)
+        with observed(reporter("Evaluating")):
+            if options.grid is None:
+                columns = exporter.at_points()
+            else:
+                columns = exporter.on_grid(estimator.grid(options.grid))
     if options.output is None:
         sys.stdout.writelines(csv_pieces(columns))
     else:
         with Path(options.output).open("w", encoding="utf-8", newline="") as stream:
             stream.writelines(csv_pieces(columns))
 
-    notes = [*table.notes, *selection.notes, *fallbacks]
+    warnings = [message.replace("AutoKDE", "--estimator auto") for message in fallbacks]
+    notes = [*table.notes, *selection.notes, *warnings]
     if scale.units:
         notes.append("The axes were standardised for the fit, and anisotropy is measured there.")
     if chosen := getattr(estimator, "bandwidth_", None):

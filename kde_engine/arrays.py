@@ -1,6 +1,6 @@
 """Type names used throughout the engine."""
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,8 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.RandomState | np.random.Generator | None
+
+Array = TypeVar("Array", bound=NDArray[Any])
 
 
 def fixed_seed(random_state: Seed) -> int:
@@ -31,6 +33,6 @@ def random_source(random_state: Seed) -> np.random.RandomState:
     return np.random.RandomState(random_state)
 
 
-def unrepeated(values: Floats) -> Floats:
+def unrepeated(values: Array) -> Array:
     """Equal weights and scales are one row, broadcast. This is that row, or else all the rows."""
-    return values if values.strides[0] else values[:1].copy()
+    return values if values.strides[0] else cast(Array, values[:1].copy())

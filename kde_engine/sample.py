@@ -10,8 +10,12 @@ from scipy.spatial import KDTree
 from kde_engine.arrays import Floats, Ints, Mask, unrepeated
 from kde_engine.compute.columns import column_limits, quantiles, scatter_matrix
 from kde_engine.exceptions import DataError, collect_warnings, warn
+from kde_engine.labels import Label, labels_of
 from kde_engine.memo import Memo, cached_property
+from kde_engine.tabulated import repeats_of_nodes
+from kde_engine.ties import Ties, find_ties, first_rows
 from kde_engine.validation import as_points, as_weights
+from kde_engine.weights import effective_size, has_influence, subsample
 
 T = TypeVar("T")
 
@@ -21,6 +25,7 @@ _ROUNDING_STEPS = 8
 # A wild point lies this many 10-90% ranges from the median: 25 standard deviations of a normal.
 _WILD = 10
 
+_GLANCE = 20_000  # points
 _SCRATCH_BYTES = 256 * 2**20
 
 
@@ -32,11 +37,16 @@ class Sample:
     """
 
     def __init__(
-        self, points: ArrayLike, weights: ArrayLike | None = None, memo: Memo | None = None
+        self,
+        points: ArrayLike,
+        weights: ArrayLike | None = None,
+        memo: Memo | None = None,
+        labels: tuple[Label, ...] | None = None,
     ) -> None:
         self.points = as_points(points)
         self.n, self.dimension = self.points.shape
         self.weights = as_weights(weights, self.n)
+        self.labels = labels or labels_of(points, self.dimension)
         self._memo = memo
         self._identity = object()
 
@@ -54,9 +64,13 @@ class Sample:
             warn(message)
         return result
 
+    def derived(self, points: Floats, weights: Floats) -> "Sample":
+        """Return other points on the same axes."""
+        return Sample(points, weights, self._memo, self.labels)
+
     def subset(self, key: Hashable, rows: Mask) -> "Sample":
         """Some of the rows, with stages of their own that are remembered under `key`."""
-        return self.stage(key, lambda: Sample(self.points[rows], self.weights[rows], self._memo))
+        return self.stage(key, lambda: self.derived(self.points[rows], self.weights[rows]))
 
     def thinned(self, size: int, random_state: int = 0) -> "Sample":
         """At most `size` of the counted points, at random. It remembers its stages."""
@@ -64,38 +78,125 @@ class Sample:
 
         def draw() -> Sample:
             points, weights = self.counted
-            if len(points) <= size:
-                return Sample(points, weights, memo)
-            kept = np.sort(np.random.default_rng(random_state).choice(len(points), size, False))
-            return Sample(points[kept], weights[kept], memo)
+            if len(points) > size:
+                rows, weights = subsample(weights, size, random_state)
+                points = points[rows]
+            return Sample(points, weights, memo, self.labels)
 
         return self.stage(("thinned", size, random_state), draw)
+
+    @cached_property
+    def glance(self) -> "Sample":
+        """Enough of the points to tell what kind of data they are, at little cost."""
+        return self.thinned(_GLANCE) if self.n > _GLANCE else self
 
     @cached_property
     def in_order(self) -> "Sample":
         """Sorted, so that what is dealt out by row does not depend on the rows' order."""
         order = np.lexsort([self.weights, *self.points.T[::-1]])
-        return Sample(self.points[order], self.weights[order], self._memo)
+        return self.derived(self.points[order], self.weights[order])
+
+    @cached_property
+    def ties(self) -> Ties:
+        return find_ties(self.points, self.weights, self.is_counted)
+
+    @cached_property
+    def steps(self) -> Floats:
+        """The step (d,) to which each axis is rounded or heaped, or 0."""
+        return self.ties.steps
+
+    @cached_property
+    def merged(self) -> "Sample":
+        """With copies as one row of their total weight, which gives the same estimates."""
+        return self._merged_at(self.points, np.broadcast_to(True, self.n))
+
+    @cached_property
+    def observations(self) -> "Sample":
+        """As `merged`, but a weighted node of a lattice becomes the rows that it stands for."""
+        points, weights = self.counted
+        if (repeats := repeats_of_nodes(points, weights)) is None:
+            return self.merged
+        return self.derived(np.repeat(points, repeats, axis=0), np.ones(repeats.sum()))
+
+    @cached_property
+    def unheaped(self) -> "Sample":
+        """As `merged`, and with each heap spread over the interval that it stands for."""
+        if self.ties.heap_offsets is None:
+            return self.merged
+        return self._merged_at(self._unheaped_points, np.broadcast_to(True, self.n))
+
+    @cached_property
+    def untied(self) -> "Sample":
+        """As `unheaped`, and without point masses. Rules that compare pairs of rows go by it."""
+        if self.ties.smooth.all():
+            return self.unheaped
+        return self._merged_at(self._unheaped_points, self.ties.smooth)
+
+    @property
+    def _unheaped_points(self) -> Floats:
+        offsets = self.ties.heap_offsets
+        return self.points if offsets is None else self.points + offsets
+
+    def _merged_at(self, points: Floats, kept: Mask) -> "Sample":
+        observations = self.ties.observations
+        if observations is None:
+            if points is self.points and kept.all():
+                return self
+            observations = np.arange(self.n)
+        weights = np.bincount(observations, self.weights * kept).astype(float)
+        merged = self.derived(points[first_rows(observations)][weights > 0], weights[weights > 0])
+        merged.steps = self.steps
+        return merged
+
+    @cached_property
+    def middle(self) -> Floats:
+        """The weighted median (d,)."""
+        return self._weighed[0][0] + self._quantiles([0.5])[0]
+
+    def is_within(self, distances: Floats, centre: Floats) -> Mask:
+        """Mark the rows that lie within `distances` (d,) of `centre` on every axis."""
+        return np.asarray((np.abs(self.points - centre) <= distances).all(axis=1))
+
+    @cached_property
+    def is_in_bulk(self) -> Mask:
+        """Marks the counted rows, less the few wild ones that would decide a covariance alone."""
+        ranges = self.quantile_range(0.1, 0.9)
+        if not ranges.all():
+            return self.is_counted
+        near = self.is_within(_WILD * ranges, self.middle) & self.is_counted
+        return near if np.count_nonzero(near) > self.dimension + 1 else self.is_counted
 
     @cached_property
     def bulk(self) -> "Sample":
-        """Without the few wild points that would decide a covariance by themselves."""
-        points, weights = self.counted
-        ranges = self.quantile_range(0.1, 0.9)
-        if not ranges.all():
+        near = self.is_in_bulk
+        if (near == (self.weights > 0)).all():
             return self
-        middle = points[0] + self._quantiles([0.5])[0]
-        near = (np.abs(points - middle) <= _WILD * ranges).all(axis=1)
-        enough = np.count_nonzero(near) > self.dimension + 1
-        return Sample(points[near], weights[near]) if enough and not near.all() else self
+        return Sample(self.points[near], self.weights[near], labels=self.labels)
+
+    @cached_property
+    def is_counted(self) -> Mask:
+        """Marks the rows whose weight is not negligible. Only they set the kernels' widths."""
+        return has_influence(self.weights)
 
     @cached_property
     def counted(self) -> tuple[Floats, Floats]:
-        """The points of positive weight, and their weights."""
-        if unrepeated(self.weights).all():
+        """Those rows' points, and their weights, which sum to one."""
+        return self._rows(self.is_counted)
+
+    def _rows(self, keep: Mask) -> tuple[Floats, Floats]:
+        if unrepeated(keep).all():
             return self.points, self.weights
-        keep = self.weights > 0
-        return self.points[keep], self.weights[keep]
+        return self.points[keep], self.weights[keep] / self.weights[keep].sum()
+
+    @cached_property
+    def _weighed(self) -> tuple[Floats, Floats]:
+        """The rows in means and quantiles: all with weight, but no negligible one that is wild."""
+        points = self.counted[0]
+        if points is self.points:
+            return self.counted
+        low, high = column_limits(points).T
+        near = self.is_within(_WILD * (high - low), low) | self.is_counted
+        return self._rows(near & (self.weights > 0))
 
     @cached_property
     def distinct(self) -> tuple[Floats, Floats]:
@@ -108,7 +209,7 @@ class Sample:
 
     @cached_property
     def place_of_row(self) -> Ints:
-        """Each row's place in `distinct` (n,). A row without weight gets the nearest."""
+        """Each row's place in `distinct` (n,). A row that is not counted gets the nearest."""
         places = self.distinct[0]
         if places is self.points:
             return np.arange(self.n)
@@ -118,13 +219,12 @@ class Sample:
     @cached_property
     def effective_size(self) -> float:
         """Kish's: the number of equally weighted points that tell as much."""
-        weights = unrepeated(self.weights)
-        return float(1 / (weights @ weights)) if len(weights) > 1 else float(self.n)
+        return effective_size(self.weights)
 
     @cached_property
     def covariance(self) -> Floats:
         """The unbiased weighted covariance (d, d). Raises `DataError` if an axis has no spread."""
-        points, weights = self.counted
+        points, weights = self._weighed
         if self.effective_size < 1 + 1e-9:
             cause = "there is only 1 sample" if self.n == 1 else "one point has all the weight"
             raise DataError(
@@ -134,10 +234,9 @@ class Sample:
         largest = np.abs(column_limits(points) - points[0, :, None]).max(axis=1)
         constant = np.flatnonzero(largest <= _ROUNDING_STEPS * np.spacing(np.abs(points[0])))
         if len(constant):
-            where = f" in column {constant[0]}" if self.dimension > 1 else ""
             raise DataError(
-                f"All values{where} are equal, so a rule has no spread to go by. "
-                "Leave that column out, or give the bandwidth as a number."
+                f"All values in {self.labels[constant[0]].title} are equal, so a rule has no "
+                "spread to go by. Leave that column out, or give the bandwidth as a number."
             )
         return scatter_matrix(points, weights) / (1 - 1 / self.effective_size)
 
@@ -146,8 +245,8 @@ class Sample:
         return np.sqrt(np.diag(self.covariance))
 
     @cached_property
-    def rounding_steps(self) -> Floats:
-        """The step (d,) to which each axis is rounded; 0 where its values hardly tie."""
+    def tied_gaps(self) -> Floats:
+        """The median gap (d,) between each axis's distinct values; 0 where they hardly tie."""
         points = self.counted[0]
         gaps = [np.diff(np.unique(column)) for column in points.T]
         return np.array([np.median(g) if 0 < len(g) < 0.9 * len(points) - 1 else 0.0 for g in gaps])
@@ -159,22 +258,22 @@ class Sample:
         wide (Akinshin 2023). With equal weights that is NumPy's default and R's type 7.
         """
         lower, upper = self._quantiles([low, high])
-        rounding = _ROUNDING_STEPS * np.spacing(np.abs(self.counted[0][0]) + np.abs(upper))
+        rounding = _ROUNDING_STEPS * np.spacing(np.abs(self._weighed[0][0]) + np.abs(upper))
         return np.where(upper - lower > rounding, upper - lower, 0.0)
 
     def _quantiles(self, probabilities: list[float]) -> Floats:
         """Measured from the first point, which keeps the digits of data far from zero."""
-        points, weights = self.counted
+        points, weights = self._weighed
         if not np.ptp(unrepeated(weights)):
             return np.array([quantiles(points, p) for p in probabilities])
         return np.array([self._weighted_quantile(p) for p in probabilities])
 
     @cached_property
     def _order(self) -> Ints:
-        return np.argsort(self.counted[0], axis=0)
+        return np.argsort(self._weighed[0], axis=0)
 
     def _weighted_quantile(self, probability: float) -> Floats:
-        (points, weights), order = self.counted, self._order
+        (points, weights), order = self._weighed, self._order
         start = (self.effective_size - 1) * probability
         covered = np.clip(np.cumsum(weights[order], axis=0) * self.effective_size - start, 0, 1)
         shares = np.diff(covered, axis=0, prepend=0)

@@ -1,5 +1,6 @@
 """Turning what callers pass into checked float64 arrays and numbers."""
 
+import datetime
 from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -8,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 
-from kde_engine.arrays import Floats, Ints
+from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.compute.columns import value_range
 from kde_engine.exceptions import DataError
+from kde_engine.labels import labels_of, listed
 
 T = TypeVar("T")
 
@@ -18,28 +20,90 @@ T = TypeVar("T")
 _LARGEST = 1e150
 
 
-def as_floats(values: Any, what: str) -> Floats:
+_TIME_DTYPES = "date", "time", "duration", "period"  # how their names start, in any library
+_TIME_OBJECTS = datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64
+
+
+def _in_columns(values: Any, faulty: Mask) -> str:
+    """Name the columns that hold a faulty cell, if the values have names or several columns."""
+    if faulty.ndim not in (1, 2):
+        return ""
+    columns = np.atleast_1d(faulty.any(axis=0))
+    titles = [label.title for label in labels_of(values, len(columns))]
+    if titles == ["the data"] or not columns.any():
+        return ""
+    return f" in {listed([titles[axis] for axis in np.flatnonzero(columns)])}"
+
+
+def refuse_masked(values: Any, what: str) -> None:
+    """Raise `DataError` for masked values, since NumPy's conversions would drop their mask."""
+    nested = isinstance(values, list | tuple) and any(np.ma.isMaskedArray(v) for v in values)
+    masks = [getattr(part, "mask", None) for part in (values if nested else [values])]
+    if count := sum(np.count_nonzero(mask) for mask in masks if isinstance(mask, np.ndarray)):
+        where = "" if nested else _in_columns(values, np.asarray(masks[0], dtype=bool))
+        raise DataError(
+            f"The {what} hold masked values{where} ({count:,} in all). Drop those rows, as "
+            "numpy.ma.compress_rows or .compressed() do, or fill them in."
+        )
+
+
+def _refuse_times(values: Any, what: str, timed: Mask) -> None:
+    if timed.any():
+        raise DataError(
+            f"The {what} hold dates or durations{_in_columns(values, timed)}. Convert them to "
+            "numbers first, such as days since the earliest."
+        )
+
+
+def _is_number(cell: Any) -> bool:
+    try:
+        float(cell)
+    except (TypeError, ValueError):
+        return cell is None
+    return True
+
+
+def _converted(values: Any, what: str) -> Floats:
+    is_frame = hasattr(values, "columns") and hasattr(values, "dtypes")
+    dtypes = values.dtypes if is_frame else [getattr(values, "dtype", "")]
+    timed = [str(dtype).lower().startswith(_TIME_DTYPES) for dtype in dtypes]
+    _refuse_times(values, what, np.array([timed]))
+    try:
+        raw = np.asarray(values)
+    except ValueError as error:
+        raise DataError(f"The {what} must be numbers, in rows of one length: {error}.") from error
+    if raw.dtype.kind == "c":
+        raise DataError(f"Complex data not supported: give the {what} as real numbers.")
+    if raw.dtype.kind in "mM":
+        _refuse_times(values, what, np.ones(raw.shape, dtype=bool))
+    if raw.dtype.kind == "O":
+        if hasattr(values, "isna"):
+            raw = np.where(values.isna(), np.nan, raw)
+        is_time = np.vectorize(lambda cell: isinstance(cell, _TIME_OBJECTS), otypes=[bool])
+        _refuse_times(values, what, is_time(raw))
+    try:
+        return np.array(raw, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        if isinstance(error, TypeError) and not hasattr(values, "isna"):
+            raise  # scikit-learn's convention, for an array of arbitrary objects
+        where = _in_columns(values, ~np.vectorize(_is_number, otypes=[bool])(raw))
+        raise DataError(f"The {what} must be numbers, and some{where} are not: {error}.") from error
+
+
+def as_floats(values: Any, what: str, largest: float = _LARGEST) -> Floats:
     """A float64 copy of `values`, which must all be finite real numbers."""
     if issparse(values):
         raise DataError(f"The {what} are sparse. Pass a dense array, from .toarray().")
-    try:
-        raw = np.asarray(values)
-        if raw.dtype.kind == "O" and hasattr(values, "isna"):
-            raw = np.where(values.isna(), np.nan, raw)
-        array = raw if raw.dtype.kind in "cmM" else np.array(raw, dtype=np.float64, order="C")
-    except ValueError as error:
-        raise DataError(f"The {what} must be numbers, in rows of one length: {error}.") from error
-    if array.dtype.kind == "c":
-        raise DataError(f"Complex data not supported: give the {what} as real numbers.")
-    if array.dtype.kind != "f":
-        raise DataError(f"The {what} are dates or durations. Convert them to numbers first.")
-    if array.size and not (np.abs(value_range(array)) < _LARGEST).all():
-        if missing := np.count_nonzero(~np.isfinite(array)):
+    refuse_masked(values, what)
+    array = _converted(values, what)
+    if array.size and not (np.abs(value_range(array)) < largest).all():
+        if (missing := ~np.isfinite(array)).any():
             raise DataError(
-                f"The {what} hold NaN or infinity ({missing} of {array.size} values). "
-                "Drop or fill in those rows."
+                f"The {what} hold NaN or infinity ({missing.sum()} of {array.size} values)"
+                f"{_in_columns(values, missing)}. Drop or fill in those rows."
             )
-        raise DataError(f"The {what} exceed {_LARGEST:g} in size. Use larger units.")
+        where = _in_columns(values, np.abs(array) >= largest)
+        raise DataError(f"The {what} exceed {largest:g} in size{where}. Use larger units.")
     return array
 
 
@@ -80,7 +144,15 @@ def as_weights(values: ArrayLike | None, n: int) -> Floats:
     """Relative weights (n,), scaled to sum to one."""
     if values is None:
         return np.broadcast_to(1 / n, n)
-    weights = as_floats(values, "weights")
+    weights = checked_weights(values, n)
+    # A power of two changes no digit, and keeps the sum of enormous weights finite.
+    weights = np.ldexp(weights, -np.frexp(weights.max())[1])
+    return weights / weights.sum()
+
+
+def checked_weights(values: ArrayLike, n: int) -> Floats:
+    """Return n weights as they are given. None may be negative, and one must be positive."""
+    weights = as_floats(values, "weights", largest=np.inf)
     if weights.shape != (n,):
         raise DataError(f"The weights have shape {weights.shape}. Pass one for each of {n} rows.")
     if negative := np.count_nonzero(weights < 0):
@@ -90,7 +162,7 @@ def as_weights(values: ArrayLike | None, n: int) -> Floats:
         )
     if not weights.any():
         raise DataError("The weights are all zero. Give at least one point a positive weight.")
-    return weights / weights.sum()
+    return weights
 
 
 def as_probabilities(values: ArrayLike) -> Floats:

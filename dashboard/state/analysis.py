@@ -1,26 +1,33 @@
 """One recipe's results. Each is computed when first asked for, and remembered."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from dashboard.state.builders import Basis, build_estimator, find_basis
+from dashboard.state.builders import Basis, build_estimator, find_basis, warn_if_method_unsuited
 from dashboard.state.data import Data, load_data
 from dashboard.state.recipe import Method, Recipe
-from kde_engine import Density, diagnostics
+from kde_engine import Density, Grid, diagnostics
 from kde_engine.arrays import Floats
+from kde_engine.density.coverage import share_narrower_than
 from kde_engine.diagnostics import held_out
 from kde_engine.estimators.adaptive import TUNING_RULES
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.exceptions import collect_warnings
 from kde_engine.kernels import get_kernel
+from kde_engine.labels import percentage
 from kde_engine.memo import cached_property
 
 T = TypeVar("T")
 
 CONTOUR_PROBABILITIES = (0.5, 0.8, 0.95)
+
+# About how many nodes a picture has across the opening view, by dimension.
+_PICTURE_NODES = {1: 1500, 2: 600, 3: 300}
+_UNSEEN_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -85,6 +92,10 @@ class Analysis:
     def density(self) -> Density:
         return self._fit[0].density_
 
+    def picture(self, size: int | Sequence[int], extent: ArrayLike) -> Grid:
+        """Evaluate a grid to draw. `notes` tells if kernels can fall between its nodes."""
+        return self.density._on_grid(size, extent)
+
     @property
     def kernels(self) -> Density:
         """One for each point: its heaviest, if it has several."""
@@ -103,7 +114,18 @@ class Analysis:
     def notes(self) -> list[str]:
         """Sentences on rows left out, subsamples and fallbacks."""
         chosen = self.basis.bandwidth.note if self.basis.bandwidth else ""
-        notes = [*self.data.notes, chosen, *self._basis[1], *self._fit[1]]
+        with collect_warnings() as doubts:
+            warn_if_method_unsuited(self.method, self.data, self.basis)
+        warnings = [
+            w.replace("AutoKDE", "“Tune for me”") for w in doubts + self._basis[1] + self._fit[1]
+        ]
+        notes = [*warnings, *self.data.notes, chosen]
+        cells = np.ptp(self.data.region, axis=1) / _PICTURE_NODES[self.data.sample.dimension]
+        if (unseen := share_narrower_than(self.density._groups, cells / 2)) > _UNSEEN_SHARE:
+            notes.append(
+                f"Kernels with {percentage(unseen)} of the mass are narrower than a pixel of the "
+                "opening view, so the picture can miss them. Zoom in to see them."
+            )
         if self.signed:
             notes.append(
                 "The estimate can be negative, so it has no likelihood, samples or mass contours."
@@ -132,6 +154,8 @@ class Analysis:
 
         def compute() -> Floats:
             rows = self.data.scored
+            if self.data.sample.ties.copies is not None:  # they were left out too
+                return self.density.pdf(self.data.scored_points)
             left_out = self.density.loo_pdf(rows) if self.signed else np.exp(self._log_left_out)
             return held_out.with_own_kernels(self.density, left_out, rows)
 
@@ -151,7 +175,7 @@ class Analysis:
 
     @property
     def held_out_logs(self) -> Floats:
-        fair = self._fit[0]._leave_one_out_is_fair
+        fair = self._fit[0]._leave_one_out_is_fair and not self.data.sample.ties.sway_scores
         return self._log_left_out if fair else self._held_out(log=True)
 
     def _held_out(self, log: bool) -> Floats:
@@ -175,8 +199,10 @@ class Analysis:
             if truth := data.dataset.truth:
                 return diagnostics.integrated_squared_error(density, truth, weight=data.jacobian)
             if held_out.is_scored_on_a_grid(self.estimator):
-                return held_out.score_on_a_grid(density, data.jacobian)
-            return held_out.least_squares_score(density, self.reference, data.scored, data.jacobian)
+                return held_out.score_on_a_grid(density, data.sample, data.jacobian)
+            return held_out.least_squares_score(
+                density, data.sample, self.reference, data.scored, data.jacobian
+            )
 
         return self.recipe.source.memo.get(self._error_key, compute)
 

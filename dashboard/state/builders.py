@@ -19,12 +19,11 @@ from kde_engine import (
     LikelihoodKDE,
     ShapeAdaptiveKDE,
 )
-from kde_engine.bandwidth import resolve_bandwidth
+from kde_engine.bandwidth import resolve_bandwidth, warn_if_unsuited
 from kde_engine.bandwidth.result import of_equal_volume, upright
-from kde_engine.bandwidth.rules_of_thumb import from_gaussian
 from kde_engine.estimators.adaptive import TUNING_RULES
 from kde_engine.estimators.base import BaseKDE
-from kde_engine.estimators.filtered import optimal_scale
+from kde_engine.estimators.filtered import default_scale, warn_if_filters_unsuited
 from kde_engine.estimators.likelihood import best_steps
 from kde_engine.estimators.mixture import Mixture, as_mixture, fit_mixture
 from kde_engine.kernels import get_kernel
@@ -109,10 +108,7 @@ def _filtered_basis(method: Method, data: Data) -> Basis:
     else:
         text = text.strip() or filters.write_mixture(fit_mixture(sample, None, SEED))
         mixture = as_mixture(filters.read_mixture(text, sample.dimension), sample)
-    n = sample.effective_size
-    scale = optimal_scale(mixture, n) * from_gaussian(
-        get_kernel(method.kernel), n, sample.dimension
-    )
+    scale = default_scale(sample, mixture, get_kernel(method.kernel))
     return Basis(scale, mixture=mixture, mixture_text=text or "")
 
 
@@ -125,6 +121,15 @@ def find_basis(method: Method, data: Data) -> Basis:
     find = {"breiman": _breiman_basis, "filtered": _filtered_basis}.get(method.estimator)
     key = "basis", replace(method, bandwidth_factor=1.0)
     return data.sample.stage(key, lambda: find(method, data)) if find else Basis()
+
+
+def warn_if_method_unsuited(method: Method, data: Data, basis: Basis) -> None:
+    """Give the engine's warnings for the widths in use, which the estimator gets as numbers."""
+    kernel, factor = get_kernel(method.kernel), method.bandwidth_factor
+    if method.rule and basis.bandwidth:
+        warn_if_unsuited(data.sample, method.rule, kernel, basis.bandwidth.scaled(factor))
+    elif basis.mixture:
+        warn_if_filters_unsuited(data.sample, basis.mixture, kernel, basis.size * factor)
 
 
 def build_estimator(method: Method, data: Data, basis: Basis) -> BaseKDE:

@@ -39,7 +39,8 @@ def _held_out_likelihood(analysis: Analysis) -> tuple[float | None, float]:
         points, weights = truth.sample(FRESH_POINTS, _FRESH_SEED), np.ones(FRESH_POINTS)
         logs = analysis.density.logpdf(points)
     else:
-        points, weights, logs = data.sample.points, data.sample.weights, analysis.held_out_logs
+        sample, logs = data.sample, analysis.held_out_logs
+        points, weights = sample.points, sample.weights * (sample.ties.smooth & sample.is_counted)
     mean, missed = mean_log_likelihood(logs + data.scale.log_jacobian(points), weights)
     return mean, missed / int(np.count_nonzero(weights))
 

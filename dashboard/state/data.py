@@ -8,7 +8,7 @@ import pandas as pd
 from dashboard.axes import MS_PER_DAY, Axis
 from dashboard.state.catalogue import LARGEST_USUAL
 from dashboard.state.recipe import Source
-from dashboard.state.selection import axis_units
+from dashboard.state.selection import axis_units, labels_for, scaled_axes
 from kde_engine import DataError, datasets
 from kde_engine.arrays import Floats, Ints
 from kde_engine.datasets import Scale
@@ -18,6 +18,7 @@ from kde_engine.diagnostics.errors import Weight
 from kde_engine.estimators.shape_adaptive import papers_k
 from kde_engine.memo import Memo, cached_property
 from kde_engine.sample import Sample
+from kde_engine.weights import are_uneven, subsample, weighted_quantile
 
 # An exact sum at every point of a larger sample would take minutes.
 MOST_SCORED, _SCORED_INSTEAD = 50_000, 5000
@@ -30,6 +31,10 @@ def random_rows(n: int, size: int) -> Ints:
     return np.sort(np.random.default_rng(0).choice(n, size, replace=False))
 
 
+def _axes(source: Source, dataset: datasets.Dataset, scale: Scale) -> tuple[Axis, ...]:
+    return scaled_axes(dataset.axis_names, source.choice.dated if source.choice else (), scale)
+
+
 @dataclass(frozen=True, eq=False)
 class Data:
     """The points, the truth and the bounds are all in the coordinates of `scale`."""
@@ -40,6 +45,7 @@ class Data:
     scale: Scale
     bounds: Bounds | None
     full_size: int  # more than the sample's if that is a subsample
+    draws_by_weight: int | None = None  # how many made that subsample, if the weights are uneven
 
     @property
     def jacobian(self) -> Weight:
@@ -53,16 +59,7 @@ class Data:
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
-        choice = self.key.choice
-        return tuple(
-            Axis(
-                name,
-                a in self.scale.log_axes,
-                float(self.units[a]),
-                bool(choice and choice.dated[a]),
-            )
-            for a, name in enumerate(self.dataset.axis_names)
-        )
+        return _axes(self.key, self.dataset, self.scale)
 
     def coordinate_text(self, axis: int, coordinate: float) -> str:
         return self.axes[axis].text(coordinate, np.ptp(self.region[axis]))
@@ -100,7 +97,8 @@ class Data:
 
     def without_memories(self) -> "Data":
         """The same, but with nothing computed yet, so that a fit can be timed."""
-        return replace(self, sample=Sample(self.sample.points, self.sample.weights, Memo(2**27)))
+        sample = Sample(self.sample.points, self.sample.weights, Memo(2**27), self.sample.labels)
+        return replace(self, sample=sample)
 
     @property
     def nbytes(self) -> int:
@@ -128,6 +126,10 @@ class Data:
         # A few far points must not shrink the bulk to a speck.
         points = truth.sample(20_000, 0) if truth else self.sample.bulk.points
         low, high = np.quantile(points, [0.01, 0.99], axis=0)
+        if not truth and are_uneven(self.sample.weights):
+            low, high = (
+                weighted_quantile(points, self.sample.bulk.weights, p) for p in (0.01, 0.99)
+            )
         fence = np.where(high > low, _FENCE * (high - low), np.inf)
         near = np.where((points >= low - fence) & (points <= high + fence), points, np.nan)
         low, high = np.nanquantile(near, [0.002, 0.998] if truth else [0, 1], axis=0)
@@ -140,9 +142,10 @@ class Data:
         """What a visitor should know about these points."""
         notes, points = list(self.dataset.notes), self.sample.points
         if self.sample.n < self.full_size:
+            drawn = ", drawn by weight" if self.draws_by_weight else ""
             notes.append(
-                f"Fitted to a random {self.sample.n:,} of the {self.full_size:,} points, since "
-                "all would be slow."
+                f"Fitted to a random {self.sample.n:,} of the {self.full_size:,} points{drawn}, "
+                "since all would be slow."
             )
         if len(self.scored) < self.sample.n:
             notes.append(
@@ -157,15 +160,16 @@ class Data:
         if self.has_truth:
             return notes
         low, high = self.region.T
-        if outside := np.count_nonzero(((points < low) | (points > high)).any(axis=1)):
+        beyond = ((points < low) | (points > high)).any(axis=1)
+        if outside := np.count_nonzero(beyond & self.sample.is_counted):
             notes.append(f"Far points outside the opening view: {outside:,}.")
-        steps = self.sample.rounding_steps
+        steps = self.sample.glance.steps
         axis = int(np.argmax(steps / (high - low)))
         if not self.axes[axis].log and steps[axis] > 0.003 * (high - low)[axis]:
             step = steps[axis] * self.units[axis]
             notes.append(
                 f"{self.axes[axis].name} is tied or rounded, with values typically {step:.2g} "
-                "apart, so cross-validation flatters kernels narrower than that."
+                "apart. Kernels narrower than that show the rounding."
             )
         return notes
 
@@ -180,7 +184,8 @@ class Data:
         positions = self.slice_positions(axis)
         half_step = (positions[1] - positions[0]) / 2
         edges = np.append(positions - half_step, positions[-1] + half_step)
-        counts = np.histogram(self.sample.points[:, axis], edges)[0]
+        weights = self.sample.weights if are_uneven(self.sample.weights) else None
+        counts = np.histogram(self.sample.points[:, axis], edges, weights=weights)[0]
         return float(positions[np.argmax(np.convolve(counts, np.hanning(21), "same"))])
 
 
@@ -199,7 +204,7 @@ def _typed_bounds(data: Data) -> Bounds | None:
         return None
     pairs = zip(data.key.bounds, data.axes, strict=True)
     ends = np.array([[_typed_end(text, axis.dated) for text in pair] for pair, axis in pairs])
-    return as_bounds(data.scale.forward(ends.T).T, data.sample.points)
+    return as_bounds(data.scale.forward(ends.T).T, data.sample)
 
 
 def _whole(source: Source) -> Data:
@@ -214,18 +219,24 @@ def _whole(source: Source) -> Data:
         )
         dataset = replace(dataset, points=points, labels=np.zeros(len(points), int), notes=notes)
     logged = Scale(source.log_axes).of_dataset(dataset)
-    scale = Scale(source.log_axes, axis_units(logged.points, logged.weights, source.standardise))
+    units = axis_units(logged.points, logged.weights, logged.axis_names, source.standardise)
+    scale = Scale(source.log_axes, units)
     dataset = scale.of_dataset(dataset) if scale.units else logged
-    sample = Sample(dataset.points, dataset.weights, source.memo)
+    labels = labels_for(_axes(source, dataset, scale))
+    sample = Sample(dataset.points, dataset.weights, source.memo, labels)
     data = Data(source, dataset, sample, scale, None, sample.n)
     return replace(data, bounds=_typed_bounds(data))
 
 
-def _part(data: Data, source: Source, rows: Ints, full_size: int) -> Data:
+def _part(
+    data: Data, source: Source, rows: Ints, full_size: int, weights: Floats | None = None
+) -> Data:
+    """Keep some rows, with their own weights unless others are given."""
     whole = data.dataset
-    weights = None if whole.weights is None else whole.weights[rows]
+    if weights is None and whole.weights is not None:
+        weights = whole.weights[rows]
     dataset = replace(whole, points=whole.points[rows], labels=whole.labels[rows], weights=weights)
-    sample = Sample(dataset.points, weights, source.memo)
+    sample = Sample(dataset.points, weights, source.memo, data.sample.labels)
     return replace(data, key=source, dataset=dataset, sample=sample, full_size=full_size)
 
 
@@ -238,6 +249,13 @@ def _one_group(source: Source) -> Data:
     return _part(data, source, rows, len(rows))
 
 
+def _thinned(data: Data, source: Source, size: int) -> Data:
+    rows, weights = subsample(data.sample.weights, size, seed=0)
+    by_weight = are_uneven(data.sample.weights)
+    part = _part(data, source, rows, data.sample.n, weights if by_weight else None)
+    return replace(part, draws_by_weight=size if by_weight else None)
+
+
 def load_data(source: Source, max_points: int | None = None) -> Data:
     """Thinned to the smaller of `max_points` and the source's own."""
     most = min(filter(None, [max_points, source.max_points]), default=None)
@@ -248,4 +266,4 @@ def load_data(source: Source, max_points: int | None = None) -> Data:
     n = data.sample.n
     if most is None or n <= most:
         return data
-    return source.memo.get(thinned, lambda: _part(data, thinned, random_rows(n, most), n))
+    return source.memo.get(thinned, lambda: _thinned(data, thinned, most))

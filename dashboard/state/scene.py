@@ -72,9 +72,9 @@ class Scene:
         """The estimate over an extent (2, 2) of the section."""
         axis, sizes = self.section.axis, list(size)
         if axis is None:
-            return self.analysis.density.grid(sizes, extent)
+            return self.analysis.picture(sizes, extent)
         sizes.insert(axis, 1)
-        grid = self.analysis.density.grid(sizes, self.section.lift(extent.T).T)
+        grid = self.analysis.picture(sizes, self.section.lift(extent.T).T)
         return Grid(grid.axes[:axis] + grid.axes[axis + 1 :], grid.values.squeeze(axis))
 
     def truth_on(self, grid: Grid) -> Floats | None:

@@ -8,13 +8,14 @@ import pandas as pd
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import StandardScaler
 
+from dashboard.axes import Axis
 from kde_engine import DataError
 from kde_engine.arrays import Floats, Ints
 from kde_engine.bandwidth.rules_of_thumb import robust_spread
+from kde_engine.bandwidth.suitability import WIDELY_DIFFERENT
+from kde_engine.datasets import Scale
+from kde_engine.labels import Label
 from kde_engine.sample import Sample
-
-# Axes whose spreads differ by more than this are probably in different units.
-WIDELY_DIFFERENT = 10.0
 
 _MOST_REASONS = 4  # for leaving rows out, that are told one by one
 _EPOCH, _DAY = pd.Timestamp(0).as_unit("us"), pd.Timedelta(days=1)
@@ -94,12 +95,26 @@ def principal_components(
     return replace(chosen, names=titles, dated=(False,) * count, points=points, notes=notes)
 
 
+def scaled_axes(names: Sequence[str], dated: Sequence[bool], scale: Scale) -> tuple[Axis, ...]:
+    """Describe the axes of `scale`. `dated` may be empty if none holds dates."""
+    units = scale.units or [1.0] * len(names)
+    return tuple(
+        Axis(name, a in scale.log_axes, float(units[a]), bool(dated and dated[a]))
+        for a, name in enumerate(names)
+    )
+
+
+def labels_for(axes: Sequence[Axis]) -> tuple[Label, ...]:
+    """Have the engine's messages name the columns, and give their values as the table does."""
+    return tuple(Label.named(axis.name, axis.cell_text) for axis in axes)
+
+
 def axis_units(
-    points: Floats, weights: Floats | None, standardise: bool | None
+    points: Floats, weights: Floats | None, names: Sequence[str], standardise: bool | None
 ) -> tuple[float, ...]:
     """What to divide each axis by, if anything. None standardises if the spreads differ widely."""
     if standardise is False or points.shape[1] == 1:
         return ()
-    spreads = robust_spread(Sample(points, weights))
+    spreads = robust_spread(Sample(points, weights, labels=tuple(map(Label.named, names))))
     wanted = standardise or spreads.max() > WIDELY_DIFFERENT * spreads.min()
     return tuple(spreads.tolist()) if wanted else ()

@@ -258,7 +258,7 @@ class Settings(param.Parameterized):
         self.use(
             Method(
                 FAMILIES[best.name],
-                auto.KERNEL,
+                best.estimator.get_params()["kernel"],
                 auto.RULE,
                 best.factor,
                 form="axes" if best.upright else "rule",

@@ -100,7 +100,13 @@ def _data_lines(data: Data) -> list[str]:
         lines += ["weights = data.weights"] * weighted
         if source.points:
             lines = [f"X = np.array({list(source.points)})[:, None]"]
-    if data.sample.n < data.full_size:
+    if data.draws_by_weight:
+        lines += [
+            "shares = weights / weights.sum()",
+            f"draws = np.random.default_rng(0).multinomial({data.draws_by_weight}, shares)",
+            "X, weights = X[draws > 0], draws[draws > 0]",
+        ]
+    elif data.sample.n < data.full_size:
         lines += [f"kept = {_random_rows(data.sample.n)}", keeping]
     if scale := data.scale:
         arguments = [f"{name}={value}" for name, value in vars(scale).items() if value]

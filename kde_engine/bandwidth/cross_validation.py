@@ -103,7 +103,8 @@ def _most_likely(points: Floats, weights: Floats, reference: float, floors: Floa
     if (runaway := best > limits[:, 1] - 1e-3).any():
         warn(
             "The likelihood keeps rising with the bandwidth, as it does when a point lies far "
-            "from all others, so the normal reference took the place of mlcv."
+            "from all others, so the normal reference took the place of mlcv. Leave out such "
+            "outliers, or use lscv."
         )
     return np.where(runaway, np.maximum(floors, 0), best)
 
@@ -120,13 +121,13 @@ def _cross_validate(
     points = (thinned.points - np.median(thinned.points, axis=0)) / spread
     reference = normal_factor(thinned.effective_size, d)
     # Below half the rounding step, an estimate shows the rounding and not the density.
-    steps = sample.rounding_steps / spread
+    steps = sample.steps / spread
     floors = np.log(np.maximum(steps / 2 / reference, _NARROWEST))
     log_widths = search(points, thinned.weights, reference, floors)
-    if (log_widths < floors + 1e-3).any():
+    if (log_widths < np.log(_NARROWEST) + 1e-3).any():
         warn(
-            "Cross-validation runs toward a bandwidth of zero, as it does on tied or rounded "
-            f"values, so {rule} stopped at its floor."
+            "Cross-validation runs toward a bandwidth of zero, as it does on tied or tightly "
+            f"clustered values, so {rule} stopped at its floor. Use the plugin rule, or AutoKDE."
         )
     widths = normal_factor(n, d) * np.exp(log_widths) * from_gaussian(kernel, n, d)
     return per_axis(spread * np.maximum(widths, steps / 2), thinning_note(sample, thinned))

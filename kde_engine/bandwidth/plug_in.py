@@ -36,15 +36,18 @@ def _spectrum(sample: Sample, whitening: Floats) -> Spectrum:
     return Spectrum((points - bulk[0] - shares @ (bulk - bulk[0])) @ whitening.T, weights)
 
 
-def _converted(rule: str, sample: Sample, kernel: Kernel, gaussian: Bandwidth) -> Bandwidth:
+def _converted(sample: Sample, kernel: Kernel, gaussian: Bandwidth) -> Bandwidth:
     factor = from_gaussian(kernel, sample.effective_size, sample.dimension)
-    return above_rounding(rule, sample, gaussian.scaled(factor))
+    return above_rounding(sample, gaussian.scaled(factor))
 
 
 def _fall_back(rule: str, cause: str, sample: Sample, kernel: Kernel) -> Bandwidth:
-    warn(f"The {rule} rule {cause}, so the normal reference for each axis took its place.")
+    warn(
+        f"The {rule} rule {cause}, so the normal reference for each axis took its place. "
+        "Use another rule, or AutoKDE."
+    )
     factor = normal_factor(sample.effective_size, sample.dimension)
-    return _converted(rule, sample, kernel, per_axis(robust_spread(sample) * factor))
+    return _converted(sample, kernel, per_axis(robust_spread(sample) * factor))
 
 
 def _first_root(excess: Callable[[float], float], scan: Floats) -> float | None:
@@ -75,7 +78,7 @@ def sheather_jones(sample: Sample, kernel: Kernel) -> Bandwidth:
     h = _first_root(excess, np.geomspace(3 * n**-0.2, spectrum.resolution, 60))
     if h is None:
         return _fall_back("sheather_jones", "has no solution on these data", sample, kernel)
-    return _converted("sheather_jones", sample, kernel, per_axis(spread * h))
+    return _converted(sample, kernel, per_axis(spread * h))
 
 
 def _diffusion_stages(spectrum: Spectrum, n: float, d: int, h: float) -> Callable[[Orders], float]:
@@ -108,7 +111,7 @@ def isj(sample: Sample, kernel: Kernel) -> Bandwidth:
         curvature = psi((4,)) if d == 1 else psi((4, 0)) + 2 * psi((2, 2)) + psi((0, 4))
         return h - (d / ((4 * math.pi) ** (d / 2) * n * curvature)) ** (1 / (d + 4))
 
-    finest = max(spectrum.resolution, (sample.rounding_steps / spread).max() / 2)
+    finest = max(spectrum.resolution, (sample.steps / spread).max() / 2)
     h = _first_root(excess, np.geomspace(finest, max(3 * normal_factor(n, d), finest), 40))
     if h is None:
         return _fall_back("isj", "has no solution on these data", sample, kernel)
@@ -117,12 +120,11 @@ def isj(sample: Sample, kernel: Kernel) -> Bandwidth:
         own = np.array([psi((4, 0)), psi((0, 4))])
         shared = 4 * math.pi * n * (psi((2, 2)) + math.sqrt(own.prod()))
         return _converted(
-            "isj",
             sample,
             kernel,
             per_axis(spread * ((own[::-1] / own) ** 0.75 / shared) ** (1 / 6)),
         )
-    return _converted("isj", sample, kernel, per_axis(spread * h))
+    return _converted(sample, kernel, per_axis(spread * h))
 
 
 def _all_orders(total: int, d: int) -> list[Orders]:
@@ -180,4 +182,4 @@ def plugin(sample: Sample, kernel: Kernel) -> Bandwidth:
         pilot = _samse_pilot(total, psi, n, d)
         psi = {r: spectrum.functional(r, pilot) for r in _all_orders(total, d)}.__getitem__
     chosen = root @ _least_error(psi, n, d) @ root.T * np.outer(std, std)
-    return _converted("plugin", sample, kernel, Bandwidth((chosen + chosen.T) / 2))
+    return _converted(sample, kernel, Bandwidth((chosen + chosen.T) / 2))

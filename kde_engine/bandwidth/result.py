@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from kde_engine.arrays import Floats
-from kde_engine.exceptions import warn
 from kde_engine.sample import Sample
 
 
@@ -30,11 +29,9 @@ def per_axis(std: Floats, note: str = "") -> Bandwidth:
     return Bandwidth(np.diag(std**2), note)
 
 
-def above_rounding(rule: str, sample: Sample, bandwidth: Bandwidth) -> Bandwidth:
+def above_rounding(sample: Sample, bandwidth: Bandwidth) -> Bandwidth:
     """Below half the rounding step, an estimate shows the rounding and not the density."""
-    missing = np.maximum((sample.rounding_steps / 2) ** 2 - np.diag(bandwidth.covariance), 0)
-    if missing.any():
-        warn(f"The rule {rule!r} stopped at half the step between the tied values.")
+    missing = np.maximum((sample.steps / 2) ** 2 - np.diag(bandwidth.covariance), 0)
     return Bandwidth(bandwidth.covariance + np.diag(missing), bandwidth.note)
 
 

@@ -83,7 +83,7 @@ def ferdosi(sample: Sample, kernel: Kernel) -> Bandwidth:
     if not ranges.all():
         warn(
             "Most values are tied, so the 20th and 80th percentiles coincide; the ferdosi rule "
-            "used the standard deviation in their place."
+            "used the standard deviation in their place. Leave the tied rows out, or use AutoKDE."
         )
     narrowest = np.where(ranges > 0, ranges, if_normal).min()
     return per_axis(np.full(sample.dimension, narrowest / math.log(sample.effective_size)))

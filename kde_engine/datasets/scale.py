@@ -10,6 +10,7 @@ from kde_engine.arrays import Floats
 from kde_engine.datasets.dataset import Dataset
 from kde_engine.datasets.truth import Component, Truth
 from kde_engine.exceptions import DataError
+from kde_engine.validation import refuse_masked
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Scale:
 
     def forward(self, points: ArrayLike) -> Floats:
         """Points (..., d) in u. On a log axis, zero and below become -inf."""
+        refuse_masked(points, "data")
         places = np.array(points, dtype=float)
         with np.errstate(divide="ignore"):
             places[..., self.log_axes] = np.log10(np.maximum(places[..., self.log_axes], 0))

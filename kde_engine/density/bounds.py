@@ -13,6 +13,8 @@ import numpy as np
 
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.exceptions import DataError
+from kde_engine.labels import listed
+from kde_engine.sample import Sample
 
 Limits: TypeAlias = Sequence[float | Sequence[float | None] | None] | Floats | None
 Mirror: TypeAlias = tuple[int, float]  # x ↦ sign · x + shift
@@ -104,11 +106,11 @@ def _mirrors(low: float, high: float, start: float, stop: float) -> list[Mirror]
     return [(1, 0.0), *((-1, low + high + t * width) if t % 2 else (1, t * width) for t in tiles)]
 
 
-def as_bounds(limits: Limits, points: Floats) -> Bounds | None:
-    """Checked against the points (n, d). None if nothing is bounded."""
+def as_bounds(limits: Limits, sample: Sample) -> Bounds | None:
+    """Checked against the sample's points. None if nothing is bounded."""
     if limits is None:
         return None
-    d = points.shape[1]
+    points, d = sample.points, sample.dimension
     try:
         rows = [limits] if d == 1 and len(limits) == 2 else limits
         given = np.array([(None, None) if row is None else row for row in rows], dtype=float)
@@ -117,12 +119,20 @@ def as_bounds(limits: Limits, points: Floats) -> Bounds | None:
     if given.shape != (d, 2):
         raise DataError(f"The bounds must be {d} (low, high) pair(s), with None for an open end.")
     given = np.where(np.isnan(given), [-np.inf, np.inf], given)
-    if (given[:, 0] >= given[:, 1]).any():
-        raise DataError("Each lower bound must be below its upper bound.")
+
+    def titles(faulty: Mask | np.bool_) -> str:
+        return listed([sample.labels[axis].title for axis in np.flatnonzero(faulty)])
+
+    if (reversed_pairs := given[:, 0] >= given[:, 1]).any():
+        raise DataError(
+            "Each lower bound must be below its upper bound, and is not for "
+            f"{titles(reversed_pairs)}."
+        )
     bounds = Bounds(tuple(map(tuple, given.tolist())))
     if outside := np.count_nonzero(~bounds.contains(points)):
+        exceeded = ((points < given[:, 0]) | (points > given[:, 1])).any(axis=0)
         raise DataError(
-            f"{outside:,} of {len(points):,} points lie outside the bounds. "
+            f"{outside:,} of {len(points):,} points lie outside the bounds of {titles(exceeded)}. "
             "Widen the bounds, or drop those points."
         )
     return bounds if np.isfinite(given).any() else None

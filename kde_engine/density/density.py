@@ -2,22 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kde_engine.arrays import Floats, Ints, Mask, Seed, random_source, unrepeated
 from kde_engine.density.bounds import Bounds, Limits, as_bounds
+from kde_engine.density.coverage import default_extent, warn_if_too_coarse
 from kde_engine.density.evaluator import Evaluator
-from kde_engine.density.grid import Grid, grid_axes
+from kde_engine.density.grid import Grid, grid_axes, node_counts
 from kde_engine.density.group import Group
 from kde_engine.density.shapes import Shapes, as_covariance, as_scales
 from kde_engine.exceptions import DataError
 from kde_engine.kernels import GAUSSIAN, get_kernel
 from kde_engine.memo import cached_property
+from kde_engine.pickling import with_version, without_version
 from kde_engine.sample import Sample
+from kde_engine.ties import Ties, find_ties
 from kde_engine.validation import as_queries, as_rows, whole_number
+from kde_engine.weights import has_influence
 
 
 def _one_group(
@@ -63,7 +67,7 @@ class Density:
     ) -> None:
         sample = Sample(centres, weights)
         group = _one_group(sample, bandwidth, kernel, scales)
-        self._assemble(sample.points, [group], as_bounds(bounds, sample.points))
+        self._assemble(sample.points, [group], as_bounds(bounds, sample))
 
     @classmethod
     def _of_sample(
@@ -93,6 +97,13 @@ class Density:
         self.centres = self._gather(lambda group: group.centres)
         self.weights = self._gather(lambda group: group.weights)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return with_version({name: vars(self)[name] for name in ("_points", "_groups", "_bounds")})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        stored = without_version(state)
+        self._assemble(stored["_points"], stored["_groups"], stored["_bounds"])
+
     @property
     def dimension(self) -> int:
         return self.centres.shape[1]
@@ -121,17 +132,17 @@ class Density:
         return self._evaluator.log_density(as_queries(queries, self.dimension))
 
     def loo_pdf(self, rows: ArrayLike | None = None) -> Floats:
-        """At each point, or at those in `rows`, the density of the other points' kernels."""
-        others = self._weight_of_others()
-        chosen = as_rows(rows, len(others))
-        return self._evaluator.density(self._at(chosen), chosen) / others[chosen]
+        """At each point, or at those in `rows`, the density of the other points' kernels.
+
+        A row's copies are left out with it. Rows that are equal only through rounding stay in.
+        """
+        chosen = as_rows(rows, len(self._points))
+        return self._left_out(chosen, self._ties.copies, self._points, log=False)
 
     def loo_logpdf(self, rows: ArrayLike | None = None) -> Floats:
         """The logarithm of `loo_pdf`, without underflow."""
-        self._require_positive("has no logarithm")
-        others = self._weight_of_others()
-        chosen = as_rows(rows, len(others))
-        return self._evaluator.log_density(self._at(chosen), chosen) - np.log(others[chosen])
+        chosen = as_rows(rows, len(self._points))
+        return self._left_out(chosen, self._ties.copies, self._points, log=True)
 
     def contributions(self, place: ArrayLike) -> Floats:
         """Each kernel's term (n,) in the density at one `place` (d,)."""
@@ -145,8 +156,21 @@ class Density:
         `size` is the number of nodes on every axis, or on each. `extent` is a (low, high) pair
         per axis, and by default holds the kernels' mass. An axis with low = high has one node,
         which makes the grid a slice.
+
+        A `KDEWarning` tells if the default extent leaves far points out in order to resolve the
+        bulk, or if the cells are too wide to carry the mass.
         """
-        axes = grid_axes(size, self._extent() if extent is None else extent, self.dimension)
+        if extent is None:
+            weights = self.weights if len(self._groups) == 1 else self._by_point(self.weights)
+            counts = node_counts(size, self.dimension)
+            extent = default_extent(self._groups, weights, self._bounds, counts)
+        grid = self._on_grid(size, extent)
+        warn_if_too_coarse(grid, self._groups, self._bounds)
+        return grid
+
+    def _on_grid(self, size: int | Sequence[int], extent: ArrayLike) -> Grid:
+        """Evaluate a grid that is to be drawn or interpolated, and not summed."""
+        axes = grid_axes(size, extent, self.dimension)
         return Grid(axes, self._evaluator.on_lattice(axes, regular=True))
 
     def sample(self, n_samples: int = 1, random_state: Seed = None) -> Floats:
@@ -183,20 +207,44 @@ class Density:
         """Sum a value over each point's kernels."""
         return np.bincount(self._owners, values, len(self._points)).astype(float)
 
-    def _at(self, rows: Ints) -> Floats:
-        """All the points stay the very array, for which the sums have a quicker way."""
-        whole = np.array_equal(rows, np.arange(len(self._points)))
-        return self._points if whole else self._points[rows]
-
-    def _weight_of_others(self) -> Floats:
-        # Summed from both ends, as 1 - weight is all rounding when one weight dominates.
+    @cached_property
+    def _ties(self) -> Ties:
         weights = self._by_point(self.weights)
+        return find_ties(self._points, weights, has_influence(weights))
+
+    def _left_out(self, rows: Ints, copies: Ints | None, places: Floats, log: bool) -> Floats:
+        """Evaluate at these rows of `places` (n, d), without the kernels of the row or its copies.
+
+        Rows are copies if they have the same number in `copies`, and they must share their place.
+        """
+        if log:
+            self._require_positive("has no logarithm")
+        others = self._weight_of_others(copies)[rows]
+        if copies is None:
+            # The sums test for `self._points` itself, to take a fast path.
+            whole = np.array_equal(rows, np.arange(len(places)))
+            evaluator, queries = self._evaluator, places if whole else places[rows]
+            skipped, back = rows, np.arange(len(rows))
+        else:
+            groups = [replace(group, owners=copies[group.rows]) for group in self._groups]
+            skipped, first, back = np.unique(copies[rows], return_index=True, return_inverse=True)
+            evaluator, queries = Evaluator(groups, self._bounds), places[rows[first]]
+        if log:
+            return evaluator.log_density(queries, skipped)[back] - np.log(others)
+        return evaluator.density(queries, skipped)[back] / others
+
+    def _weight_of_others(self, copies: Ints | None) -> Floats:
+        """Return the weight (n,) that is left without each row and its copies."""
+        weights = self._by_point(self.weights)
+        if copies is not None:
+            weights = np.bincount(copies, weights).astype(float)
+        # Summed from both ends, as 1 - weight is all rounding when one weight dominates.
         others = np.append(0, np.cumsum(weights)[:-1]) + np.append(
             np.cumsum(weights[::-1])[-2::-1], 0
         )
         if not others.all():
             raise DataError("Leaving one out needs at least two points of positive weight.")
-        return others
+        return others if copies is None else others[copies]
 
     def _located(self, which: Ints) -> list[tuple[Group, Mask, Ints]]:
         """For each group: which of these kernels are its own, and their numbers within it."""
@@ -263,7 +311,3 @@ class Density:
         for group, own, numbers in self._located(chosen):
             draws[own] = group.centres[numbers] + group.shapes.apply(numbers, draws[own])
         return self._bounds.fold(draws) if self._bounds else draws
-
-    def _extent(self) -> Floats:
-        extent = self._evaluator.extent(depth=8)
-        return extent.clip(*np.hsplit(self._bounds.limits, 2)) if self._bounds else extent

@@ -50,7 +50,7 @@ class Field:
             return sum_at_centres(self.index, with_own=left_out is None)
         if left_out is None:
             return sum_at(self.index, self.whiten(queries))
-        query_of_row = np.full(max(self._owners[-1], left_out.max(initial=0)) + 1, -1)
+        query_of_row = np.full(max(self._owners.max(), left_out.max(initial=0)) + 1, -1)
         query_of_row[left_out] = np.arange(len(left_out))
         return sum_at(self.index, self.whiten(queries), query_of_row[self._owners])
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kde_engine.arrays import Floats
+from kde_engine.arrays import Floats, Ints
 from kde_engine.exceptions import DataError
 from kde_engine.validation import as_floats, whole_number
 
@@ -25,18 +25,27 @@ class Grid:
     values: Floats
 
 
+def _sizes(size: int | Sequence[int], d: int) -> list[int]:
+    sizes = list(size) if isinstance(size, Sequence | np.ndarray) else [size] * d
+    if len(sizes) != d:
+        raise DataError(f"The grid size must be one number or {d}, not {len(sizes)}.")
+    return sizes
+
+
+def node_counts(size: int | Sequence[int], d: int) -> Ints:
+    """Return the number of nodes (d,) on each axis of a grid that is no slice."""
+    return np.array([whole_number(count, "The grid size", 2) for count in _sizes(size, d)])
+
+
 def grid_axes(size: int | Sequence[int], extent: ArrayLike, d: int) -> tuple[Floats, ...]:
     limits = as_floats(extent, "limits of the extent")
     if d == 1 and limits.shape == (2,):
         limits = limits[None]
     if limits.shape != (d, 2) or (limits[:, 0] > limits[:, 1]).any():
         raise DataError(f"The extent must be {d} (low, high) pair(s), each with low <= high.")
-    sizes = list(size) if isinstance(size, Sequence | np.ndarray) else [size] * d
-    if len(sizes) != d:
-        raise DataError(f"The grid size must be one number or {d}, not {len(sizes)}.")
     counts = [
         1 if low == high else whole_number(count, "The grid size", 2)
-        for count, (low, high) in zip(sizes, limits, strict=True)
+        for count, (low, high) in zip(_sizes(size, d), limits, strict=True)
     ]
     if math.prod(counts) > _MAX_NODES:
         raise DataError(

@@ -13,17 +13,18 @@ from kde_engine.density.spread import plan_spreading
 from kde_engine.density.tiled import tiled_seconds, tiled_values
 from kde_engine.kernels import Kernel
 from kde_engine.memo import cached_property
+from kde_engine.pickling import PickledByFields
 
 _FEW = 5000  # kernels, which are quick to sum exactly
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class Group(PickledByFields):
     kernel: Kernel
     centres: Floats  # (m, d)
     weights: Floats  # (m,) shares of the whole density
     shapes: Shapes
-    owners: Ints | None = None  # each kernel's row of the data, ascending; None for all rows
+    owners: Ints | None = None  # each kernel's row of the data; None for all rows
 
     @cached_property
     def rows(self) -> Ints:
@@ -64,7 +65,7 @@ class Group:
         return self.weights * np.exp(shared - self.shapes.log_determinants())
 
     def terms(self, place: Floats) -> Floats:
-        """Each kernel's term (m,) at one place (d,)."""
+        """Each kernel's term (m,) at one place (d,), or each at its own (m, d)."""
         return self.peaks() * self.kernel.at(self.shapes.undo(place - self.centres))
 
     def margins(self, depth: float) -> Floats:
@@ -81,4 +82,5 @@ class Group:
 
     def subset(self, keep: Ints) -> "Group":
         shapes = Shapes(self.shapes.covariance, self.shapes.scales[keep])
-        return Group(self.kernel, self.centres[keep], self.weights[keep], shapes, self.rows[keep])
+        owners = keep if self.owners is None else self.owners[keep]
+        return Group(self.kernel, self.centres[keep], self.weights[keep], shapes, owners)

@@ -9,6 +9,7 @@ from kde_engine.arrays import Floats, Ints, unrepeated
 from kde_engine.compute.matrices import axis_ratios, inverses_and_log_determinants
 from kde_engine.exceptions import DataError
 from kde_engine.memo import cached_property
+from kde_engine.pickling import PickledByFields
 from kde_engine.validation import as_floats
 
 _SMALLEST = 1e-150  # its square is still a float64
@@ -80,7 +81,7 @@ def _row_lengths(matrices: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Shapes:
+class Shapes(PickledByFields):
     """Kernel i is the unit kernel mapped by `root @ S_i`, where S_i is its row of `scales`."""
 
     covariance: Floats  # (d, d), shared

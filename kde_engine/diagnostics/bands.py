@@ -23,11 +23,15 @@ def bootstrap_band(
 
     Points are resampled with their kernels and weights as fitted. So the band shows the estimate's
     variance, and neither its bias nor the doubt about its bandwidth. More than 400 points are dealt
-    at random into 400 blocks, and the blocks are resampled.
+    at random into 400 blocks, and the blocks are resampled. A row's copies go with it.
     """
     density, rng = density_of(estimate), random_source(random_state)
     places, tail = as_queries(queries, density.dimension), (1 - as_probabilities(level)) / 2
     weights = density._by_point(density.weights)
+    observations = density._ties.observations
+    if observations is None:
+        observations = np.arange(len(weights))
+    weights = np.bincount(observations, weights).astype(float)
     counted = np.flatnonzero(weights)
     if len(counted) < 2:
         raise DataError("A bootstrap needs at least two points of positive weight.")
@@ -37,7 +41,7 @@ def bootstrap_band(
     parts = np.empty((n_blocks, len(places)))
     for block in range(n_blocks):
         with at_progress(block / n_blocks):
-            parts[block] = density._part(blocks == block)._evaluator.roughly(places)
+            parts[block] = density._part(blocks[observations] == block)._evaluator.roughly(places)
     size = whole_number(n_resamples, "n_resamples", 2)
     counts = rng.multinomial(n_blocks, np.full(n_blocks, 1 / n_blocks), size)
     totals = counts @ np.bincount(blocks[counted], weights[counted])

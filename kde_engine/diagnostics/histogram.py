@@ -21,7 +21,7 @@ def histogram(sample: Sample) -> tuple[Floats, Floats]:
     width = 2 * sample.quantile_range(0.25, 0.75)[0] * sample.effective_size ** (-1 / 3)
     bins = int(np.clip(np.ptp(near) / width if width else 0, 12, _MAX_BINS))
     low, high = near.min(), near.max()
-    if sample.rounding_steps[0] and high > low:
+    if sample.tied_gaps[0] and high > low:
         step = np.diff(np.unique(near)).min()
         width = step * np.ceil((high - low) / bins / step)
         bins, low = int((high - low + step / 2) / width) + 1, low - step / 2

@@ -34,7 +34,7 @@ def quick_pdf(density: Density, places: Floats, margin: float = 0) -> Floats:
     nodes = np.ceil(_NODES_PER_BANDWIDTH * sharpness * (high - low)) + 1
     if nodes.min() < 2 or nodes.prod() > _MOST_NODES:  # such narrow kernels are quick to sum
         return density.pdf(places)
-    grid = density.grid(nodes.astype(int).tolist(), np.column_stack([low, high]))
+    grid = density._on_grid(nodes.astype(int).tolist(), np.column_stack([low, high]))
     cells = (places - low) / (high - low) * (nodes - 1)
     values = map_coordinates(grid.values, cells.T, order=3, mode="nearest")
     outside = ((places < low) | (places > high)).any(axis=1)

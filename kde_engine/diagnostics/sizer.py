@@ -81,11 +81,12 @@ def sizer_map(
     sample = X if isinstance(X, Sample) else Sample(X, sample_weight)
     if sample.dimension != 1:
         raise DataError(f"A SiZer map needs 1D data, not {sample.dimension}D. Pass one column.")
+    sample = sample.merged  # copies are no further evidence of a slope
     usual = robust_spread(sample)[0] * normal_factor(sample.effective_size, 1)
     if x is None:
         x = np.linspace(sample.bulk.counted[0].min(), sample.bulk.counted[0].max(), 200)
     if bandwidths is None:
-        narrowest = max(usual / 16, sample.rounding_steps[0] / 2)
+        narrowest = max(usual / 16, sample.tied_gaps[0] / 2)
         bandwidths = np.geomspace(narrowest, 8 * max(usual, narrowest), 36)
     places, widths = np.sort(as_queries(x, 1).ravel()), as_floats(bandwidths, "bandwidths").ravel()
     if not len(places) or not len(widths) or widths.min() <= 0:

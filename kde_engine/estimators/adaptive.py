@@ -5,13 +5,13 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 
 from kde_engine.arrays import Floats
-from kde_engine.bandwidth import Bandwidth, resolve_bandwidth
+from kde_engine.bandwidth import Bandwidth, resolve_bandwidth, warn_if_unsuited
 from kde_engine.bandwidth.result import above_rounding
 from kde_engine.bandwidth.rules_of_thumb import from_gaussian
 from kde_engine.density import Density
 from kde_engine.density.bounds import Bounds, Limits, as_bounds
 from kde_engine.estimators.base import BaseKDE
-from kde_engine.estimators.judge import Judge, best_factor, sensible_factors
+from kde_engine.estimators.judge import Judge, best_factor, greatest_factor
 from kde_engine.kernels import GAUSSIAN, get_kernel
 from kde_engine.sample import Sample
 from kde_engine.validation import fraction
@@ -23,7 +23,7 @@ _TUNING_POINTS = 4000
 def local_factors(
     sample: Sample, covariance: Floats, kernel: str, sensitivity: float, bounds: Bounds | None
 ) -> Floats:
-    """γ = (pilot / its geometric mean)^(-β) at each point (n,), and 1 at those without weight."""
+    """γ = (pilot / its geometric mean)^(-β) at each point (n,), and 1 at those not counted."""
     factors = np.ones(sample.n)
     if sensitivity > 0:
         (points, weights), positive = sample.counted, get_kernel(kernel).base.name
@@ -34,7 +34,7 @@ def local_factors(
             return density._evaluator.log_density(counted.points)
 
         log_pilot = sample.stage(("pilot", positive, covariance.tobytes(), bounds), pilot)
-        factors[sample.weights > 0] = np.exp(sensitivity * (weights @ log_pilot - log_pilot))
+        factors[sample.is_counted] = np.exp(sensitivity * (weights @ log_pilot - log_pilot))
     return factors
 
 
@@ -76,6 +76,8 @@ class AdaptiveKDE(BaseKDE):
     def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
         sensitivity = fraction(self.sensitivity, "sensitivity")
         bandwidth = self._resolve_bandwidth(sample)
+        if isinstance(self.bandwidth, str):
+            warn_if_unsuited(sample, self.bandwidth, get_kernel(self.kernel), bandwidth)
         factors = local_factors(sample, bandwidth.covariance, self.kernel, sensitivity, bounds)
         scales = self._scales(sample, bandwidth, factors, bounds)
         density = Density._of_sample(sample, bandwidth.covariance, self.kernel, bounds, scales)
@@ -98,7 +100,7 @@ class AdaptiveKDE(BaseKDE):
         rule, kernel = self.bandwidth, get_kernel(self.kernel)
         if not isinstance(rule, str) or rule not in TUNING_RULES:
             return resolve_bandwidth(sample, rule, kernel)
-        settings = {**self.get_params(), "bounds": as_bounds(self.bounds, sample.points)}
+        settings = {**self.get_params(), "bounds": as_bounds(self.bounds, sample)}
         return sample.stage(("tuned", *settings.items()), lambda: self._tuned(sample, rule))
 
     def _tuned(self, sample: Sample, rule: str) -> Bandwidth:
@@ -109,13 +111,15 @@ class AdaptiveKDE(BaseKDE):
         judge = Judge(sample, _TUNING_POINTS, start if rule == "lscv" else None, self.bounds)
         twin = self._for_thinned(judge).set_params(kernel=proxy.name)
 
+        def at(factor: float) -> BaseKDE:
+            return twin.set_params(bandwidth=start.scaled(factor * judge.widening))
+
         def score(factor: float) -> float:
-            bandwidth = start.scaled(factor * judge.widening)
-            return judge.score(judge.losses(twin.set_params(bandwidth=bandwidth)))
+            return judge.score(judge.losses(at(factor)))
 
         n, d = sample.effective_size, sample.dimension
-        limits = sensible_factors(sample, start.std)
+        limits = judge.least_factor(at), greatest_factor(sample, start.std)
         factor = (
             best_factor(score, limits) * from_gaussian(kernel, n, d) / from_gaussian(proxy, n, d)
         )
-        return above_rounding(rule, sample, Bandwidth(start.covariance, judge.note).scaled(factor))
+        return above_rounding(sample, Bandwidth(start.covariance, judge.note).scaled(factor))

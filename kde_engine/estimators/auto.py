@@ -1,5 +1,6 @@
 """An automatic choice of estimator and bandwidth."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,22 +12,26 @@ from kde_engine.bandwidth import Bandwidth, resolve_bandwidth
 from kde_engine.bandwidth.plug_in import MAX_DIMENSION
 from kde_engine.bandwidth.result import upright
 from kde_engine.bandwidth.rules_of_thumb import from_gaussian
+from kde_engine.bandwidth.suitability import smoothing_steps, warn_of_concentrated_mass
 from kde_engine.compute.threads import at_progress
 from kde_engine.density import Density
 from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.estimators.adaptive import AdaptiveKDE
 from kde_engine.estimators.base import BaseKDE
-from kde_engine.estimators.filtered import FilteredKDE, optimal_scale
+from kde_engine.estimators.filtered import FilteredKDE, default_scale
 from kde_engine.estimators.fixed import FixedKDE
-from kde_engine.estimators.judge import Judge, best_factor, sensible_factors
+from kde_engine.estimators.judge import RUNGS, Judge, best_factor, greatest_factor
 from kde_engine.estimators.mixture import fit_mixture
 from kde_engine.estimators.shape_adaptive import ShapeAdaptiveKDE
 from kde_engine.exceptions import warn
-from kde_engine.kernels import get_kernel
+from kde_engine.kernels import GAUSSIAN, Kernel, get_kernel
 from kde_engine.sample import Sample
 
 # Up to 3D. The biweight is smooth, nearly optimal and quick; a likelihood needs the Gaussian.
-KERNEL, RULE = "biweight", "plugin"
+_KERNEL, RULE = "biweight", "plugin"
+
+# Narrower than this many rounding steps, a compact kernel leaves ripples, and the Gaussian is used.
+_COARSE_STEPS = 1.5
 
 _JUDGED_POINTS = 10_000
 _FEWEST_POINTS = 20
@@ -79,6 +84,9 @@ class AutoKDE(BaseKDE):
     Parameters
     ----------
     random_state : int, optional
+    kernel : str, optional
+        By default the biweight, or the Gaussian above three dimensions and on coarsely rounded
+        data. Only with the Gaussian or the exponential is the log density finite everywhere.
     bounds : a (low, high) pair per axis, optional
 
     Attributes
@@ -89,12 +97,20 @@ class AutoKDE(BaseKDE):
     density_ : Density
     """
 
-    def __init__(self, random_state: Seed = None, *, bounds: Limits = None) -> None:
+    def __init__(
+        self, random_state: Seed = None, *, kernel: str | None = None, bounds: Limits = None
+    ) -> None:
         self.random_state = random_state
+        self.kernel = kernel
         self.bounds = bounds
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"kernel": None, **state})  # pickles of version 0 have no kernel
+
     def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
-        self.ranking_ = rank_candidates(sample, fixed_seed(self.random_state), bounds)
+        kernel = None if self.kernel is None else get_kernel(self.kernel)
+        self.ranking_ = rank_candidates(sample, fixed_seed(self.random_state), bounds, kernel)
+        warn_of_concentrated_mass(sample)
         self.best_estimator_ = clone(self.ranking_[0].estimator).fit(sample)
         return self.best_estimator_.density_
 
@@ -106,24 +122,37 @@ class _Contest:
     """The candidates of each family, and their trials before one judge."""
 
     def __init__(
-        self, sample: Sample, kernel: str, rule: Bandwidth, bounds: Limits, seed: int
+        self, sample: Sample, kernel: Kernel, rule: Bandwidth, bounds: Limits, seed: int
     ) -> None:
-        n, d = sample.effective_size, sample.dimension
         self._kernel, self._rule, self._bounds = kernel, rule, bounds
         self._mixture = fit_mixture(sample, None, seed)
-        self._scale = optimal_scale(self._mixture, n) * from_gaussian(get_kernel(kernel), n, d)
-        typical = rule if get_kernel(kernel).compact else None
-        self._judge = Judge(sample, _JUDGED_POINTS, typical, bounds, seed)
-        self._limits = sensible_factors(sample, rule.std)
+        self._scale = default_scale(sample, self._mixture, kernel)
+        n, d = sample.effective_size, sample.dimension
+        by_likelihood = d > MAX_DIMENSION[RULE]
+        # A likelihood needs a kernel that is positive everywhere, so the Gaussian stands in.
+        self._judged_kernel = GAUSSIAN if by_likelihood else kernel
+        self._judge = Judge(sample, _JUDGED_POINTS, None if by_likelihood else rule, bounds, seed)
+        conversion = from_gaussian(self._judged_kernel, n, d) / from_gaussian(kernel, n, d)
+        self._judged_factor = self._judge.widening * conversion
+        self._greatest = greatest_factor(sample, rule.std)
         self._tried: dict[tuple[str, float, bool], Floats] = {}
-        defaults = (self._losses(name, 1.0, False) for name in ("fixed", "filtered"))
+        defaults = (
+            self._losses(name, max(1.0, self._least(name, False)), False)
+            for name in ("fixed", "filtered")
+        )
         self._default = min(defaults, key=self._judge.score)
 
     def tune(self, name: str, start: float = 1.0, straight: bool = False) -> Candidate:
         def cautious_score(factor: float) -> float:
             return self._trial(name, factor, straight).cautious_score
 
-        return self._trial(name, best_factor(cautious_score, self._limits, start), straight)
+        limits = self._least(name, straight), self._greatest
+        return self._trial(name, best_factor(cautious_score, limits, start), straight)
+
+    def _least(self, name: str, straight: bool) -> float:
+        """Return the least factor on the ladder that hides the data's rounding, or 0."""
+        least = self._judge.least_factor(lambda factor: self._judged(name, factor, straight))
+        return least and 2 ** (math.ceil(RUNGS * math.log2(least)) / RUNGS)
 
     def tune_either_form(self, name: str) -> Candidate:
         """A rule's tilt can follow the line between two clusters, and suit neither of them."""
@@ -136,19 +165,22 @@ class _Contest:
 
     def _trial(self, name: str, factor: float, straight: bool) -> Candidate:
         excess, judge = self._losses(name, factor, straight) - self._default, self._judge
-        estimator = self._build(name, factor, straight)
+        estimator = self._build(name, factor, straight, self._kernel)
         return Candidate(
             name, estimator, factor, straight, judge.score(excess), judge.standard_error(excess)
         )
 
     def _losses(self, name: str, factor: float, straight: bool) -> Floats:
         if (key := (name, factor, straight)) not in self._tried:
-            estimator = self._build(name, factor * self._judge.widening, straight)
-            self._tried[key] = self._judge.losses(estimator)
+            self._tried[key] = self._judge.losses(self._judged(name, factor, straight))
         return self._tried[key]
 
-    def _build(self, name: str, factor: float, straight: bool) -> BaseKDE:
-        shared: dict[str, Any] = {"kernel": self._kernel, "bounds": self._bounds}
+    def _judged(self, name: str, factor: float, straight: bool) -> BaseKDE:
+        """Build the candidate as it is scored on the judge's sample."""
+        return self._build(name, factor * self._judged_factor, straight, self._judged_kernel)
+
+    def _build(self, name: str, factor: float, straight: bool, kernel: Kernel) -> BaseKDE:
+        shared: dict[str, Any] = {"kernel": kernel.name, "bounds": self._bounds}
         if name == "filtered":
             return FilteredKDE(mixture=self._mixture, scale=self._scale * factor, **shared)
         bandwidth = (upright(self._rule) if straight else self._rule).scaled(factor)
@@ -157,19 +189,43 @@ class _Contest:
         return (FixedKDE if name == "fixed" else AdaptiveKDE)(bandwidth=bandwidth, **shared)
 
 
-def rank_candidates(sample: Sample, seed: int, bounds: Bounds | None) -> list[Candidate]:
+def rank_candidates(
+    sample: Sample, seed: int, bounds: Bounds | None, kernel: Kernel | None = None
+) -> list[Candidate]:
     limits = bounds.pairs if bounds else None
-    return list(sample.stage(("ranking", seed, bounds), lambda: _rank(sample, seed, limits)))
+    key = "ranking", seed, bounds, kernel
+    return list(sample.stage(key, lambda: _rank(sample, seed, limits, kernel)))
 
 
-def _rank(sample: Sample, seed: int, bounds: Limits) -> list[Candidate]:
+def _starting_point(sample: Sample, kernel: Kernel | None) -> tuple[Kernel, Bandwidth]:
+    """Return the kernel, and the bandwidth of which the candidates' are multiples."""
+    if sample.dimension > MAX_DIMENSION[RULE]:
+        kernel = kernel or GAUSSIAN
+        gaussian = resolve_bandwidth(sample.untied.bulk, "silverman", GAUSSIAN)
+        return kernel, gaussian.scaled(
+            from_gaussian(kernel, sample.effective_size, sample.dimension)
+        )
+    chosen = kernel or get_kernel(_KERNEL)
+    bandwidth = resolve_bandwidth(sample, RULE, chosen)
+    if kernel is None and (bandwidth.std < _COARSE_STEPS * sample.observations.steps).any():
+        return GAUSSIAN, resolve_bandwidth(sample, RULE, GAUSSIAN)
+    return chosen, bandwidth
+
+
+def _rank(sample: Sample, seed: int, bounds: Limits, given: Kernel | None) -> list[Candidate]:
     d = sample.dimension
-    kernel, rule = (KERNEL, RULE) if d <= MAX_DIMENSION[RULE] else ("gaussian", "silverman")
     with at_progress(0.0):
-        bandwidth = resolve_bandwidth(sample, rule, get_kernel(kernel))
-    if min(sample.effective_size, len(sample.distinct[0])) < max(_FEWEST_POINTS, 2 * (d + 1)):
-        warn("The points are too few to tell estimators apart, so a fixed one was kept.")
-        return [Candidate("fixed", FixedKDE(kernel, bandwidth, bounds=bounds), 1.0, False, 0, 0)]
+        kernel, bandwidth = _starting_point(sample, given)
+    fewest = 2 * (d + 1)
+    size, places = sample.observations.effective_size, len(sample.untied.distinct[0])
+    if size < max(_FEWEST_POINTS, fewest) or places < fewest:
+        warn(
+            "The points are too few to tell estimators apart, so a fixed one was kept. Add points, "
+            "or judge the bandwidth by eye."
+        )
+        widening = max(1.0, *(smoothing_steps(kernel) * sample.steps / bandwidth.std))
+        fixed = FixedKDE(kernel.name, bandwidth.scaled(widening), bounds=bounds)
+        return [Candidate("fixed", fixed, widening, False, 0, 0)]
     with at_progress(0.05):
         contest = _Contest(sample, kernel, bandwidth, bounds, seed)
     with at_progress(0.3):

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, DensityMixin, clone
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -11,9 +12,23 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from kde_engine.arrays import Floats, Seed
 from kde_engine.density import Density, Grid
 from kde_engine.density.bounds import Bounds, Limits, as_bounds
-from kde_engine.exceptions import DataError
+from kde_engine.exceptions import DataError, collect_warnings, warn
+from kde_engine.pickling import with_version, without_version
 from kde_engine.sample import Sample
-from kde_engine.validation import as_queries
+from kde_engine.validation import as_queries, checked_weights
+
+
+def _unreached_message(density: Density, unreached: int, total: int) -> str:
+    cause, remedy = "lie outside the bounds", "Widen the bounds, or drop those rows."
+    if density._kernel.compact:
+        cause = f"lie where no {density.kernel} kernel reaches"
+        if density._bounds:
+            cause += ", or outside the bounds"
+        remedy = 'Use kernel="gaussian", or compare by diagnostics.cross_validation_score.'
+    return (
+        f"The score is -inf, since {unreached:,} of the {total:,} rows {cause}. A grid search "
+        f"cannot rank such scores. {remedy}"
+    )
 
 
 class BaseKDE(DensityMixin, BaseEstimator, ABC):
@@ -38,7 +53,10 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
     ) -> Self:
         """Fit to the points `X` (n, d) or (n,), with relative weights (n,). `y` is ignored."""
         sample = X if isinstance(X, Sample) else Sample(X, sample_weight)
-        self.density_ = self._estimate(sample, as_bounds(self.bounds, sample.points))
+        with collect_warnings() as messages:
+            self.density_ = self._estimate(sample, as_bounds(self.bounds, sample))
+        for message in dict.fromkeys(messages):  # several stages can meet the same trouble
+            warn(message)
         validate_data(self, X if hasattr(X, "columns") else sample.points, skip_check_array=True)
         return self
 
@@ -50,14 +68,32 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         """The log density (m,), without underflow. It is -inf where no compact kernel reaches."""
         return self._fitted().logpdf(self._queries(X))
 
-    def score(self, X: ArrayLike, y: object = None) -> float:
-        """The total log-likelihood of `X`."""
-        return float(self.score_samples(X).sum())
+    def score(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> float:
+        """The total log-likelihood of `X`, with each row counted `sample_weight` times.
+
+        It is -inf, with a warning, if a row that counts lies where no kernel reaches.
+        """
+        logs = self.score_samples(X)
+        weights: Floats = np.ones(len(logs))
+        if sample_weight is not None:
+            weights = checked_weights(sample_weight, len(logs))
+        logs, weights = logs[weights > 0], weights[weights > 0]
+        if unreached := int(np.isneginf(logs).sum()):
+            warn(_unreached_message(self.density_, unreached, len(logs)))
+        return float((weights * logs).sum())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return with_version(super().__getstate__())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(without_version(state))
 
     def loo_pdf(self, rows: ArrayLike | None = None) -> Floats:
         """The density at each point, or at those in `rows`, without its own kernel.
 
-        The other kernels stay as fitted.
+        The kernels of the row's copies are left out too. The others stay as fitted.
         """
         return self._fitted().loo_pdf(rows)
 

@@ -1,9 +1,12 @@
 """The estimator of Breiman, Meisel and Purcell (1977); Eq. 2 of Baakman (2017)."""
 
+from functools import cache
+
 import numpy as np
 from sklearn.base import clone
 
 from kde_engine.bandwidth.rules_of_thumb import from_gaussian, normal_factor
+from kde_engine.bandwidth.suitability import warn_if_axes_differ, warn_of_concentrated_mass
 from kde_engine.density import Density
 from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.estimators.base import BaseKDE
@@ -16,6 +19,7 @@ from kde_engine.validation import positive
 
 _TUNING_POINTS = 2500
 _SMALLEST_K = 2
+_CHAIN_SHARE = 0.8  # of the effective size, that is left when copies count as one
 
 
 class BreimanKDE(BaseKDE):
@@ -54,13 +58,14 @@ class BreimanKDE(BaseKDE):
         k, alpha = self._choose(sample, bounds)
         neighbours = Neighbours(sample, np.eye(sample.dimension), bounds)
         radii = sample.stage(("radii", k, bounds), lambda: neighbours.find(k, shapes=False).radii)
-        typical = float(np.median(radii))
+        typical = float(np.median(radii[sample.is_counted]))
+        warn_if_axes_differ(sample)
         density = Density(
             sample.points,
             alpha * typical,
             kernel=self.kernel,
             weights=sample.weights,
-            scales=radii / typical,
+            scales=np.where(sample.is_counted, radii / typical, 1),
             bounds=self.bounds,
         )
         self.n_neighbors_, self.alpha_ = k, alpha
@@ -83,6 +88,7 @@ class BreimanKDE(BaseKDE):
         alpha = None if self.alpha is None else positive(self.alpha, "alpha")
         if k and alpha:
             return k, alpha
+        warn_of_concentrated_mass(sample)
         # A likelihood needs a kernel that is positive everywhere, so the search is Gaussian.
         ratio = from_gaussian(get_kernel(self.kernel), sample.effective_size, sample.dimension)
         gaussian = alpha and alpha / ratio
@@ -97,23 +103,28 @@ class BreimanKDE(BaseKDE):
         # Widths go as α·(k/n)^(1/d), so this k gives the thinned sample its wider ones.
         thinning = available / len(sample.distinct[0])
         shrink = thinning ** (4 / (d + 4))
+        # A chain's states lie near those before them, which makes narrow kernels look too good.
+        is_chain = sample.merged.effective_size < _CHAIN_SHARE * sample.effective_size
 
         def trial(k: int) -> tuple[float, int, float]:
             near = int(np.clip(round(k * shrink), _SMALLEST_K, available))
             correction = (k * shrink / near) ** (1 / d)
-            scores: dict[float, float] = {}
 
-            def score(alpha: float) -> float:
-                twin = BreimanKDE("gaussian", near, alpha * correction, bounds=self.bounds)
-                if alpha not in scores:
-                    scores[alpha] = judge.score(judge.losses(twin))
-                return scores[alpha]
+            def twin(alpha: float) -> BreimanKDE:
+                return BreimanKDE("gaussian", near, alpha * correction, bounds=self.bounds)
 
+            losses = cache(lambda alpha: judge.losses(twin(alpha)))
             usual = min(normal_factor(available, d) * (available / near) ** (1 / d) / 2, 1.0)
             radii = Neighbours(judge.sample, np.eye(d)).find(near, shapes=False).radii
-            limits = 0, 1.5 * float(sample.std.max() / (usual * np.median(radii)))
-            best = alpha or usual * best_factor(lambda factor: score(usual * factor), limits)
-            return score(best), k, best
+            limits = (
+                judge.least_factor(lambda factor: twin(usual * factor)),
+                1.5 * float(sample.std.max() / (usual * np.median(radii))),
+            )
+            best = alpha or usual * best_factor(lambda f: judge.score(losses(usual * f)), limits)
+            score = judge.score(losses(best))
+            if is_chain and not alpha:
+                best = judge.widest_within_chance(losses, best)
+            return score, k, best
 
         if k:
             return trial(k)[1:]

@@ -12,6 +12,11 @@ from scipy.stats import qmc
 
 from kde_engine.arrays import Floats, Seed, fixed_seed
 from kde_engine.bandwidth.rules_of_thumb import from_gaussian
+from kde_engine.bandwidth.suitability import (
+    smoothing_steps,
+    warn_if_below_step,
+    warn_of_concentrated_mass,
+)
 from kde_engine.density import Density
 from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.density.group import Group
@@ -19,9 +24,10 @@ from kde_engine.density.shapes import Shapes, as_covariance, as_scales, root_and
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.estimators.mixture import Mixture, as_mixture, fit_mixture
 from kde_engine.exceptions import DataError
-from kde_engine.kernels import get_kernel
+from kde_engine.kernels import Kernel, get_kernel
 from kde_engine.sample import Sample
 from kde_engine.validation import as_floats, positive, whole_number
+from kde_engine.weights import weighted_quantile
 
 _NEGLIGIBLE_SHARE = 1e-12
 _QUADRATURE_NODES = 4096
@@ -51,6 +57,23 @@ def optimal_scale(mixture: Mixture, n: float) -> float:
     log_variance = logsumexp(log_peaks, b=overlaps)
     log_bias = logsumexp(log_peaks - squares / 2, b=np.outer(shares, shares) * curvatures)
     return math.exp((math.log(d / n) + log_variance - log_bias) / (d + 4))
+
+
+def default_scale(sample: Sample, mixture: Mixture, kernel: Kernel) -> float:
+    """Return the optimal h for this kernel, with copies of a row counted as one observation."""
+    n = sample.merged.effective_size
+    return optimal_scale(mixture, n) * from_gaussian(kernel, n, sample.dimension)
+
+
+def warn_if_filters_unsuited(
+    sample: Sample, mixture: Mixture, kernel: Kernel, scale: float
+) -> None:
+    warn_of_concentrated_mass(sample)
+    if (glance := sample.glance).steps.any():
+        shares = (glance.weights * glance.ties.smooth) @ mixture.posteriors(glance.points)
+        stds = scale * np.sqrt(np.diagonal(mixture.covariances, axis1=1, axis2=2))
+        narrow = weighted_quantile(stds, shares, 0.25)
+        warn_if_below_step(sample, narrow, "The mixture", smoothing_steps(kernel))
 
 
 def _apply_filters(filters: Any, sample: Sample) -> tuple[Floats, Floats]:
@@ -126,14 +149,16 @@ class FilteredKDE(BaseKDE):
     def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
         if sum(given is not None for given in (self.n_components, self.mixture, self.filters)) > 1:
             raise ValueError("Give only one of n_components, mixture and filters.")
-        kernel, n, d = get_kernel(self.kernel), sample.effective_size, sample.dimension
+        kernel, d = get_kernel(self.kernel), sample.dimension
         scale = None if self.scale is None else positive(self.scale, "scale")
         mixture = self._mixture(sample)
         if mixture is None:
             shares, covariances = _apply_filters(self.filters, sample)
         else:
             shares, covariances = mixture.posteriors(sample.points), mixture.covariances
-            scale = scale or optimal_scale(mixture, n) * from_gaussian(kernel, n, d)
+            if scale is None:
+                scale = default_scale(sample, mixture, kernel)
+                warn_if_filters_unsuited(sample, mixture, kernel, scale)
         self.mixture_, self.scale_ = mixture, scale or 1.0
         groups = []
         for share, covariance in zip(shares.T, covariances, strict=True):

@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from kde_engine.bandwidth import Bandwidth, resolve_bandwidth
+from kde_engine.bandwidth import Bandwidth, resolve_bandwidth, warn_if_unsuited
 from kde_engine.density import Density
 from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.estimators.base import BaseKDE
@@ -46,5 +46,8 @@ class FixedKDE(BaseKDE):
         self.bounds = bounds
 
     def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
-        self.bandwidth_ = resolve_bandwidth(sample, self.bandwidth, get_kernel(self.kernel))
+        kernel = get_kernel(self.kernel)
+        self.bandwidth_ = resolve_bandwidth(sample, self.bandwidth, kernel)
+        if isinstance(self.bandwidth, str):
+            warn_if_unsuited(sample, self.bandwidth, kernel, self.bandwidth_)
         return Density._of_sample(sample, self.bandwidth_.covariance, self.kernel, bounds)

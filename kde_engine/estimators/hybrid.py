@@ -3,6 +3,7 @@
 import numpy as np
 
 from kde_engine.arrays import Floats, Ints, Seed, fixed_seed
+from kde_engine.bandwidth.suitability import warn_of_concentrated_mass
 from kde_engine.density import Density
 from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.estimators.base import BaseKDE
@@ -28,7 +29,7 @@ def _cluster(sample: Sample, seed: int) -> Ints:
     usual = logs >= low - 1.5 * (high - low)
     labels = np.full(places.n, OUTLIER)
     if _can_be_cluster(points := places.points[usual]):
-        mixture = fit_mixture(Sample(points, places.weights[usual]), None, seed)
+        mixture = fit_mixture(places.derived(points, places.weights[usual]), None, seed)
         labels[usual] = mixture.log_terms(points).argmax(axis=1)
     kept = [c for c in np.unique(labels[usual]) if _can_be_cluster(places.points[labels == c])]
     kept = [cluster for cluster in kept if cluster != OUTLIER]
@@ -62,6 +63,7 @@ class HybridKDE(BaseKDE):
     def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
         seed = fixed_seed(self.random_state)
         labels = sample.stage(("clusters", seed), lambda: _cluster(sample, seed))
+        warn_of_concentrated_mass(sample)
         if labels.max() == OUTLIER:
             warn("The points are too few to form a cluster, so all got bandwidths of their own.")
         self.labels_, groups = labels[sample.place_of_row], []

@@ -1,62 +1,37 @@
 """Cross-validation of whole estimators."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from kde_engine.arrays import Floats, Ints, random_source
+from kde_engine.arrays import Floats, random_source
 from kde_engine.bandwidth import Bandwidth
 from kde_engine.bandwidth.cross_validation import thinning_note
+from kde_engine.bandwidth.suitability import smoothing_steps
 from kde_engine.density import Density
 from kde_engine.density.bounds import Limits
 from kde_engine.estimators.base import BaseKDE
-from kde_engine.exceptions import DataError, collect_warnings
+from kde_engine.estimators.held_out import held_out_values, smooth_part
+from kde_engine.exceptions import collect_warnings
 from kde_engine.sample import Sample
-from kde_engine.validation import as_rows
+from kde_engine.weights import weighted_quantile
 
 # Factors are searched on a ladder with this many rungs per doubling.
 RUNGS = 16
 _STRIDE = 8
 _FACTORS = 1 / 32, 8
 
-
-def fold_numbers(n: int, folds: int, seed: int = 0) -> Ints:
-    """Each of n rows' fold."""
-    return random_source(seed).permutation(n) % folds
-
-
-def held_out_values(
-    fitted: BaseKDE, sample: Sample, folds: int, log: bool = False, rows: Ints | None = None
-) -> Floats:
-    """At each point or row, the density of an estimate that never saw it, or its logarithm.
-
-    Adaptive kernels were sized and turned by their neighbours, so leaving out a point's own kernel
-    still flatters them. They are refitted on folds, with the same settings.
-    """
-    if fitted._leave_one_out_is_fair:
-        return fitted.loo_score_samples(rows) if log else fitted.loo_pdf(rows)
-    rows, numbers = as_rows(rows, sample.n), fold_numbers(sample.n, folds)
-    values = np.empty(len(rows))
-    for fold in np.unique(numbers):
-        held = numbers == fold
-        rest = sample.subset(("fold", int(fold), folds), ~held)
-        try:
-            with collect_warnings():  # the full fit has reported its own
-                density = fitted._for_part(rest).fit(rest).density_
-        except DataError as error:
-            raise DataError(f"With a fold left out, too little is left to score. {error}") from None
-        values[held[rows]] = (density.logpdf if log else density.pdf)(
-            sample.points[rows[held[rows]]]
-        )
-    return values
+# This share of an estimate's weight may lie in kernels that show the data's rounding.
+_NARROW_SHARE = 0.1
 
 
 class Judge:
     """Scores estimators on a thinned sample, all with the same folds and the same nodes.
 
     The loss is ∫f̂² − 2 · held-out density, for bandwidths within a few times `typical`. Without a
-    typical bandwidth, it is the negative held-out log density.
+    typical bandwidth, it is the negative held-out log density. Point masses are not scored.
     """
 
     _FOLDS = 5
@@ -64,11 +39,16 @@ class Judge:
     def __init__(
         self, sample: Sample, size: int, typical: Bandwidth | None, bounds: Limits, seed: int = 0
     ) -> None:
-        self.sample = sample.thinned(size, seed).in_order
-        self.share = self.sample.effective_size / sample.effective_size
+        whole = sample.observations
+        self.sample = whole.thinned(size, seed).in_order
+        self.share = self.sample.effective_size / whole.effective_size
+        self._steps = whole.steps
+        self._scored = self.sample.ties.smooth
+        if not typical:  # the log density at one wild point would outweigh all the others
+            self._scored = self._scored & self.sample.is_in_bulk
         # How much wider a bandwidth should be on the thinned sample than on the whole.
         self.widening = self.share ** (-1 / (sample.dimension + 4))
-        self.note = thinning_note(sample, self.sample)
+        self.note = thinning_note(whole, self.sample)
         self._nodes = self._spread_nodes(typical, bounds) if typical else None
 
     def _spread_nodes(self, bandwidth: Bandwidth, bounds: Limits) -> tuple[Floats, Floats]:
@@ -76,7 +56,7 @@ class Judge:
 
         Common nodes make the difference of two scores far more exact than either.
         """
-        points, weights = self.sample.points, self.sample.weights
+        points, weights = self.sample.points[self._scored], self.sample.weights[self._scored]
         proposal = Density(
             points,
             bandwidth.scaled(self.widening).covariance,
@@ -94,10 +74,26 @@ class Judge:
         with collect_warnings():
             fitted = estimator.fit(self.sample)
         if self._nodes is None:
-            return -held_out_values(fitted, self.sample, self._FOLDS, log=True)
+            logs = held_out_values(fitted, self.sample, self._FOLDS, log=True)
+            return np.where(self._scored, -logs, 0)
         nodes, volumes = self._nodes
-        square = volumes @ fitted.pdf(nodes) ** 2
-        return square - 2 * held_out_values(fitted, self.sample, self._FOLDS)
+        square = volumes @ smooth_part(fitted.density_, self.sample).pdf(nodes) ** 2
+        return square - 2 * held_out_values(fitted, self.sample, self._FOLDS) * self._scored
+
+    def least_factor(self, build: Callable[[float], BaseKDE]) -> float:
+        """Return the least factor whose estimator, from `build`, hides the data's rounding."""
+        if not self._steps.any():
+            return 0.0
+        factor = 1.0
+        for _ in range(3):  # adaptive kernels do not widen quite in proportion
+            with collect_warnings():
+                density = smooth_part(build(factor).fit(self.sample).density_, self.sample)
+            narrow = weighted_quantile(density._axis_stds, density.weights, _NARROW_SHARE)
+            least = smoothing_steps(density._kernel) * self._steps * self.widening
+            factor *= float((least / narrow).max())
+            if factor < _FACTORS[0]:
+                break
+        return factor
 
     def score(self, losses: Floats) -> float:
         return float(self.sample.weights @ losses)
@@ -106,13 +102,20 @@ class Judge:
         """Of the difference between two scores, from that of their losses."""
         return float(np.linalg.norm(self.sample.weights * (differences - self.score(differences))))
 
+    def widest_within_chance(self, losses: Callable[[float], Floats], best: float) -> float:
+        """Return the widest width, up to twice the best, that is not a standard error worse."""
+        widest = best
+        for width in best * 2 ** (np.arange(1, 5) / 4):
+            excess = losses(width) - losses(best)
+            if self.score(excess) > self.standard_error(excess):
+                break
+            widest = float(width)
+        return widest
 
-def sensible_factors(sample: Sample, std: Floats) -> tuple[float, float]:
-    """The least and greatest multiples of a bandwidth (d,) that are worth a trial.
 
-    Narrower kernels would show the data's rounding, and wider ones are flat across the data.
-    """
-    return float((sample.rounding_steps / 2 / std).max()), float(1.5 * (sample.std / std).max())
+def greatest_factor(sample: Sample, std: Floats) -> float:
+    """Return the multiple of a bandwidth (d,) beyond which kernels are flat across the data."""
+    return float(1.5 * (sample.std / std).max())
 
 
 def best_factor(
@@ -120,12 +123,13 @@ def best_factor(
 ) -> float:
     """Walk downhill in half doublings. Then try the vertex of a parabola through the bottom."""
     at = cache(lambda rung: score(2 ** (rung / RUNGS)))
-    rung = round(RUNGS * np.log2(start))
     lowest, highest = RUNGS * np.log2(np.clip(limits, *_FACTORS))
+    lowest = math.ceil(lowest - 1e-9)
+    rung = max(round(RUNGS * np.log2(start)), lowest)
     while rung + _STRIDE <= highest and at(rung + _STRIDE) < at(rung):
         rung += _STRIDE
-    while rung - _STRIDE >= lowest and at(rung - _STRIDE) < at(rung):
-        rung -= _STRIDE
+    while rung > lowest and at(narrower := max(rung - _STRIDE, lowest)) < at(rung):
+        rung = narrower
     if lowest + _STRIDE <= rung <= highest - _STRIDE:
         below, here, above = at(rung - _STRIDE), at(rung), at(rung + _STRIDE)
         if 0 < (bend := below - 2 * here + above) < np.inf:

@@ -8,13 +8,14 @@ import numpy as np
 from sklearn.base import clone
 
 from kde_engine.arrays import Floats, Ints, Seed, fixed_seed
+from kde_engine.bandwidth import suitability
 from kde_engine.compute.threads import at_progress
 from kde_engine.density import Density
 from kde_engine.density.bounds import Bounds, Limits
 from kde_engine.density.group import Group
 from kde_engine.density.shapes import Shapes, as_scales
 from kde_engine.estimators.base import BaseKDE
-from kde_engine.estimators.judge import fold_numbers
+from kde_engine.estimators.held_out import fold_numbers
 from kde_engine.estimators.likelihood_steps import METHODS, Kernels
 from kde_engine.exceptions import DataError, collect_warnings, warn
 from kde_engine.kernels import GAUSSIAN
@@ -30,7 +31,18 @@ _VALIDATION_POINTS = 3000
 def places_of(sample: Sample) -> Sample:
     """Repeated rows as one point. Left apart, each would explain its twin with a spike."""
     sample.covariance  # noqa: B018  (it names what is wrong with data that have no spread)
-    return sample.stage("places", lambda: Sample(*sample.distinct))
+
+    def merge() -> Sample:
+        points, weights = sample.distinct
+        if not sample.ties.smooth.all():
+            # A point mass counts as an ordinary point, or all kernels would stretch to explain it.
+            masses = sample.place_of_row[~sample.ties.smooth]
+            smooth = np.bincount(sample.place_of_row, sample.weights * sample.ties.smooth)
+            weights = weights.copy()
+            weights[masses] = np.maximum(smooth[masses], np.median(weights))
+        return Sample(points, weights, labels=sample.labels)
+
+    return sample.stage("places", merge)
 
 
 def learn(sample: Sample, method: str, steps: int) -> Kernels:
@@ -151,7 +163,19 @@ class LikelihoodKDE(BaseKDE):
             self.n_iter_ = whole_number(self.n_iter, 'n_iter, unless it is "cv",', 0)
         kernels = learn(sample, self.method, self.n_iter_)
         group = as_group(kernels, sample, np.arange(sample.n))
+        self._warn_if_unsuited(sample)
         return Density._of_groups(sample.points, [group], bounds)
+
+    def _warn_if_unsuited(self, sample: Sample) -> None:
+        def typical_widths(points: Sample) -> Floats:
+            kernels = learn(points, self.method, self.n_iter_)
+            return np.sqrt(np.median(kernels.variances, axis=0) * np.diag(kernels.covariance))
+
+        suitability.warn_of_concentrated_mass(sample)
+        if self.method == "spherical":
+            suitability.warn_if_axes_differ(sample)
+        key = "likelihood", self.method, self.n_iter_
+        suitability.warn_if_set_by_far_points(sample, key, typical_widths, "The likelihood")
 
     def _for_part(self, part: Sample) -> "LikelihoodKDE":
         return clone(self).set_params(n_iter=self.n_iter_)

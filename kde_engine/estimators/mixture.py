@@ -14,6 +14,7 @@ from kde_engine.compute.threads import at_progress
 from kde_engine.density.shapes import as_covariance, root_and_inverse
 from kde_engine.exceptions import DataError
 from kde_engine.memo import cached_property
+from kde_engine.pickling import PickledByFields
 from kde_engine.sample import Sample
 from kde_engine.validation import as_floats, as_weights
 
@@ -25,7 +26,7 @@ _PATIENCE = 4  # larger mixtures that may fail to improve before the search ends
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
+class Mixture(PickledByFields):
     weights: Floats  # (m,)
     means: Floats  # (m, d)
     covariances: Floats  # (m, d, d)
@@ -120,8 +121,9 @@ def _best_by_bic(points: Floats, worth: float, distinct: int, seed: int) -> Gaus
 
 
 def _fit(sample: Sample, n_components: int | None, seed: int) -> Mixture:
-    bulk = sample.bulk
+    bulk = sample.unheaped.bulk
     std, centre, distinct = bulk.std, np.median(bulk.counted[0], axis=0), len(bulk.distinct[0])
+    gaps = np.where(sample.steps > 0, sample.unheaped.tied_gaps, sample.tied_gaps)
     if n_components and n_components > distinct:
         raise DataError(
             f"{n_components} components cannot be fitted to {distinct} distinct points. "
@@ -131,7 +133,7 @@ def _fit(sample: Sample, n_components: int | None, seed: int) -> Mixture:
     def standardised(size: int) -> tuple[Floats, float]:
         points, worth = _unweighted(bulk, size, seed)
         # Undoing the rounding keeps components from collapsing onto tied values.
-        jitter = random_source(seed).uniform(-0.5, 0.5, points.shape) * sample.rounding_steps
+        jitter = random_source(seed).uniform(-0.5, 0.5, points.shape) * gaps
         return (points - centre + jitter) / std, worth
 
     points, worth = standardised(_CHOOSING_POINTS)

@@ -21,8 +21,9 @@ from kde_engine.validation import whole_number
 def checked_k(sample: Sample, n_neighbors: object, smallest: int) -> int:
     k, available = whole_number(n_neighbors, "n_neighbors", 1), len(sample.distinct[0])
     if not smallest <= k <= available:
+        which = "" if sample.is_counted.all() else " that carry weight"
         raise DataError(
-            f"k = {k:,} neighbours cannot work on {available:,} distinct points in "
+            f"k = {k:,} neighbours cannot work on {available:,} distinct points{which} in "
             f"{sample.dimension}D. Choose k from {smallest} to {available:,}."
         )
     return k

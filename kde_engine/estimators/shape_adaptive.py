@@ -129,7 +129,7 @@ class ShapeAdaptiveKDE(AdaptiveKDE):
         )
         if adaptive:
             self.n_neighbors_ = axes.k.copy()
-        if flat := np.count_nonzero(axes.values[:, 0] < EIGENVALUE_FLOOR):
+        if flat := np.count_nonzero(axes.values[sample.is_counted, 0] < EIGENVALUE_FLOOR):
             warn(
                 f"The neighbourhood is nearly flat at {flat:,} of {sample.n:,} points, so the "
                 f"kernel's axis ratio there was capped at {EIGENVALUE_FLOOR**-strength:,.0f}; a "

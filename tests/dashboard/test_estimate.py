@@ -5,24 +5,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from dashboard.cli import main
 from dashboard.state.catalogue import ESTIMATORS
 from kde_engine import ShapeAdaptiveKDE
 
 POINTS = np.random.default_rng(0).normal(size=(80, 2))
-
-
-@pytest.fixture
-def run(tmp_path, capsys):
-    """The exit status, standard output and standard error of the command on some text."""
-
-    def run(text, *words):
-        (path := tmp_path / "table.csv").write_text(text)
-        with pytest.raises(SystemExit) as stop:
-            main(["estimate", str(path), *words])
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def as_csv(points, names=("x", "y")):

@@ -43,3 +43,20 @@ def test_goes_by_likelihood_above_three_dimensions():
 def test_too_few_points_keep_a_fixed_estimator():
     with pytest.warns(KDEWarning, match="too few"):
         assert isinstance(AutoKDE().fit([1, 2, 4, 8]).best_estimator_, FixedKDE)
+
+
+@pytest.mark.parametrize("d", [1, 4])
+@pytest.mark.parametrize("kernel", ["gaussian", "epanechnikov", "gaussian4"])
+def test_every_candidate_has_the_given_kernel(kernel, d):
+    points = np.random.default_rng(0).normal(size=(300, d))
+    kde = AutoKDE(0, kernel=kernel).fit(points)
+    assert {c.estimator.kernel for c in kde.ranking_} == {kde.density_.kernel} == {kernel}
+    peak = (2 * np.pi) ** (-d / 2)
+    assert kde.pdf(np.zeros((1, d))) == pytest.approx(peak, rel=0.15 if d == 1 else 0.5)
+
+
+def test_with_the_gaussian_no_fresh_point_is_out_of_reach():
+    points = np.random.default_rng(0).normal(size=200)
+    assert np.isfinite(AutoKDE(0, kernel="gaussian").fit(points).score([50.0]))
+    with pytest.raises(ValueError, match="no kernel 'round'"):
+        AutoKDE(kernel="round").fit(points)

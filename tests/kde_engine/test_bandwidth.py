@@ -102,7 +102,9 @@ def test_lscv_stops_at_a_floor_on_counts():
 def test_mostly_tied_values_fall_back_on_the_standard_deviation():
     values = np.append(np.zeros(90), np.arange(1, 11))
     sigma = values.std(ddof=1)
-    assert select_bandwidth(values, "silverman").std[0] == pytest.approx(0.9 * sigma * 100**-0.2)
+    with pytest.warns(KDEWarning, match="tied"):
+        h = select_bandwidth(values, "silverman").std[0]
+    assert h == pytest.approx(0.9 * sigma * 100**-0.2)
     with pytest.warns(KDEWarning, match="tied"):
         h = select_bandwidth(values, "ferdosi").std[0]
     assert h == pytest.approx(1.68324 * sigma / np.log(100), rel=1e-5)

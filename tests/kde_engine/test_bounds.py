@@ -20,6 +20,8 @@ def uniform(n, d):
 
 @pytest.mark.parametrize("kernel", ["gaussian", "epanechnikov", "box", "gaussian4"])
 @pytest.mark.parametrize("h", [0.05, 0.7])
+# Its grid is too coarse to carry the mass, and must still be right at its nodes.
+@pytest.mark.filterwarnings("ignore:The grid's cells are too wide")
 def test_equals_the_sum_over_mirror_images(kernel, h):
     rng = np.random.default_rng(0)
     points, weights, scales = rng.uniform(size=(30, 2)), rng.uniform(size=30), rng.uniform(1, 2, 30)

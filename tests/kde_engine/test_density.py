@@ -164,6 +164,8 @@ def test_spreading_keeps_its_tolerance_even_for_one_point(d, spacings, n, regula
     np.testing.assert_allclose(found, expected, atol=2e-4 * d * density.pdf(points).max())
 
 
+# Its grid is too coarse to carry the mass, and must still be right at its nodes.
+@pytest.mark.filterwarnings("ignore:The grid's cells are too wide")
 @pytest.mark.parametrize("h", [1e-3, 0.3])
 @pytest.mark.parametrize("d", [1, 2])
 def test_grid_of_many_tied_points(d, h):

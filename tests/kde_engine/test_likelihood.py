@@ -116,4 +116,6 @@ def test_hybrid_turns_each_cluster_its_own_way_and_widens_outliers():
     assert np.median(tilts[250:500]) < -0.8
     sizes = np.linalg.det(kde.covariances_)
     assert sizes[500:].min() > 100 * np.median(sizes)
-    assert kde.score(draw(1)) > LikelihoodKDE("full", random_state=0).fit(draw(0)).score(draw(1))
+    with pytest.warns(KDEWarning, match="far from the rest"):
+        one_matrix = LikelihoodKDE("full", random_state=0).fit(draw(0))
+    assert kde.score(draw(1)) > one_matrix.score(draw(1))

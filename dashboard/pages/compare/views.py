@@ -25,7 +25,7 @@ from kde_engine import Grid
 
 def _grid(scene: Scene, view: Viewport) -> Grid:
     if scene.dimension == 1:
-        return scene.analysis.density.grid(2 * view.width, view.x)
+        return scene.analysis.picture(2 * view.width, view.x)
     return scene.section_grid(view.extent, view.nodes(1.5))
 
 

@@ -73,7 +73,7 @@ class ErrorLineView(View):
         def error() -> tuple[Floats, Floats, bool]:
             if not scene.data.has_truth:
                 return scene.data.scored_points[:, 0], scene.point_values("error"), False
-            grid = scene.analysis.density.grid(3 * view.width, view.x)
+            grid = scene.analysis.picture(3 * view.width, view.x)
             return grid.axes[0], scene.error_on(grid), True
 
         self.layer("error", (scene.analysis.recipe, view), error, lambda e: self.frame.show(*e))

@@ -44,8 +44,7 @@ class _Picture:
 
 
 def _picture(scene: Scene, view: Viewport) -> _Picture:
-    density, sample = scene.analysis.density, scene.data.sample
-    grid = density.grid(2 * view.width, view.x)
+    sample, grid = scene.data.sample, scene.analysis.picture(2 * view.width, view.x)
     truth = scene.truth_on(grid)
     edges, bars = sample.stage("histogram", lambda: histogram(sample))
     in_view = bars[(edges[1:] > view.x[0]) & (edges[:-1] < view.x[1])]
@@ -145,7 +144,7 @@ class LineView(View):
 
         def groups() -> list[tuple[list[Floats], str]]:
             curves = [
-                scene.data.group_shares[group] * part.analysis.density.grid(len(x), view.x).values
+                scene.data.group_shares[group] * part.analysis.picture(len(x), view.x).values
                 for group, part in scene.groups.items()
             ]
             return list(

@@ -71,7 +71,7 @@ def confidence(moment: Moment) -> Chart:
         Mark(
             "bold",
             "estimate",
-            lines(moment.analysis.density.grid(200, region), levels),
+            lines(moment.analysis.picture(200, region), levels),
             "Their KDE",
         ),
         Mark("line", "highlight", lines(Grid(axes, deviance), _DEVIANCES), "Likelihood"),

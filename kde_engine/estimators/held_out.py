@@ -1,0 +1,64 @@
+"""The density at a row, from an estimate that saw neither that row nor its copies."""
+
+import numpy as np
+
+from kde_engine.arrays import Floats, Ints, random_source
+from kde_engine.density import Density
+from kde_engine.estimators.base import BaseKDE
+from kde_engine.exceptions import DataError, collect_warnings
+from kde_engine.sample import Sample
+from kde_engine.validation import as_rows
+
+
+def fold_numbers(n: int, folds: int, seed: int = 0) -> Ints:
+    """Each of n rows' fold."""
+    return random_source(seed).permutation(n) % folds
+
+
+def smooth_part(density: Density, sample: Sample) -> Density:
+    """Return the kernels of the rows outside point masses, at their weight in the whole."""
+    return density if sample.ties.smooth.all() else density._part(sample.ties.smooth)
+
+
+def scored_places(density: Density, sample: Sample) -> Floats:
+    """Return where each row is scored: anywhere within its rounding step, if it is rounded.
+
+    At the rounded value itself, a spike would score best.
+    """
+    if sample.ties.offsets is None:
+        return density._points
+    places = sample.points + sample.ties.offsets
+    return density._bounds.fold(places) if density._bounds else places
+
+
+def held_out_values(
+    fitted: BaseKDE, sample: Sample, folds: int, log: bool = False, rows: Ints | None = None
+) -> Floats:
+    """At each point or row, the density of an estimate that never saw it, or its logarithm.
+
+    Adaptive kernels were sized and turned by their neighbours, so leaving out a point's own kernel
+    still flatters them. They are refitted on folds, with the same settings. The kernels of point
+    masses are left out, as they are no part of a density.
+    """
+    rows, ties = as_rows(rows, sample.n), sample.ties
+    places = scored_places(fitted.density_, sample)
+    if fitted._leave_one_out_is_fair:
+        part = smooth_part(fitted.density_, sample)
+        values = part._left_out(rows, ties.observations, places, log)
+        share = 1 - sample.weights[~ties.smooth].sum()
+        return values + np.log(share) if log else values * share
+    observations = np.arange(sample.n) if ties.observations is None else ties.observations
+    numbers = fold_numbers(int(observations.max()) + 1, folds)[observations]
+    values = np.empty(len(rows))
+    for fold in np.unique(numbers):
+        held = numbers == fold
+        try:
+            rest = sample.subset(("fold", int(fold), folds), ~held)
+            with collect_warnings():  # the full fit has reported its own
+                density = fitted._for_part(rest).fit(rest).density_
+        except DataError as error:
+            raise DataError(f"With a fold left out, too little is left to score. {error}") from None
+        if not ties.smooth.all():
+            density = density._part(ties.smooth[~held])
+        values[held[rows]] = (density.logpdf if log else density.pdf)(places[rows[held[rows]]])
+    return values

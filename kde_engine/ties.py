@@ -1,0 +1,210 @@
+"""Which equal rows are copies of one observation, and which are equal by chance.
+
+Cross-validation must hold out copies together. It must not do so with rows that rounding made
+equal: that would leave a hole in the data, which only too wide a kernel can fill.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kde_engine.arrays import Floats, Ints, Mask
+from kde_engine.rounding import (
+    FEWEST_FOR_VARIANCE,
+    MEDIAN_CHI_SQUARE,
+    Column,
+    count_variances,
+    distinct_values,
+    explain_column,
+)
+
+# Rounding by less than this share of the 10-90% range does not sway cross-validation.
+_FINE_OFFSET = 0.002
+
+# With this many rows at a place by chance, the density's own slope would pass for copies.
+_DENSE = 3
+
+# Too few copies held out make a bandwidth collapse, while too many only widen it a little.
+_SAFETY = 2
+
+_FEWEST_LEFT = 10  # rows, without which the point masses stay in
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    """Arrays of numbers are None where they would change nothing.
+
+    Attributes
+    ----------
+    steps : (d,)
+        To which each axis is rounded or heaped, or 0.
+    observations : (n,) or None
+        Each row's observation, numbered from 0 by first appearance. Copies share a number.
+    copies : (n,) or None
+        The same, but the rows of a heap or a point mass share a number too.
+    offsets : (n, d) or None
+        From each row to where it might have been before rounding.
+    heap_offsets : (n, d) or None
+        The same for heaps alone.
+    point_masses : (n, d) of bool
+        The cells whose value holds far more rows than any near it.
+    smooth : (n,) of bool
+        The rows that tuning goes by: those outside point masses, unless they are too few.
+    """
+
+    steps: Floats
+    point_masses: Mask
+    smooth: Mask
+    observations: Ints | None = None
+    copies: Ints | None = None
+    offsets: Floats | None = None
+    heap_offsets: Floats | None = None
+
+    @property
+    def sway_scores(self) -> bool:
+        """Whether a held-out score differs from the plain leave-one-out one."""
+        return self.copies is not None or self.offsets is not None or not self.smooth.all()
+
+
+def first_rows(numbers: Ints) -> Ints:
+    """Return the row at which each of the numbers first appears, in the numbers' order."""
+    return np.unique(numbers, return_index=True)[1]
+
+
+def _numbered(keys: Ints) -> Ints | None:
+    """Number equal keys alike, in order of appearance. Return None if all differ."""
+    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    return None if len(first) == len(keys) else np.argsort(np.argsort(first))[which]
+
+
+def place_keys(codes: Ints) -> tuple[Ints, Ints]:
+    """Hash each row of ranks (n, d). Also return what one step along each axis adds to a key."""
+    strides = np.random.default_rng(1).integers(0, 2**62, codes.shape[1]) | 1
+    return codes @ strides, strides
+
+
+def value_at(wanted: Ints, keys: Ints, values: np.ndarray) -> np.ndarray:
+    """Look up the values of the wanted keys among sorted ones. An absent key gives 0."""
+    found = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+    return np.where(keys[found] == wanted, values[found], 0)
+
+
+def _copies_among_pairs(counts: Ints, above: Ints) -> float:
+    """Return the rows per observation that leave as many tied pairs as adjacent ones.
+
+    By chance, two rows share a place as often as they lie at adjacent places.
+    """
+    tied, adjacent = float(counts @ (counts - 1)), float(counts @ above)
+    if tied - adjacent < 8 * np.sqrt(adjacent + 1):
+        return 1.0
+    for size in np.geomspace(1, counts.max(), 40):
+        if counts @ (counts - counts / np.ceil(counts / size)) <= adjacent:
+            return float(size)
+    return float(counts.max())
+
+
+def _overdispersion(below: Ints, counts: Ints, above: Ints) -> float:
+    """Return the counts' variance about their neighbours over Poisson's, or 1 within chance."""
+    inner = (below > 0) & (above > 0)
+    if not inner.any():
+        return 1.0
+    variances = count_variances(below, counts, above)[inner]
+    # The median misses a chain's few long runs, and the very largest terms can be the data's edges.
+    usual = variances <= np.quantile(variances, 0.98)
+    weights = (below + counts + above)[inner]
+    mean = MEDIAN_CHI_SQUARE * float(np.average(variances[usual], weights=weights[usual]))
+    median, error = float(np.median(variances)), 1 / np.sqrt(len(variances))
+    return max(mean, median) if mean > 1 + 7 * error and median > 1 + 4 * error else 1.0
+
+
+def _observations_on_a_lattice(keys: Ints, strides: Ints, has_next: Mask, lengths: Ints) -> Ints:
+    """Return each row's first copy, as far as the scatter of the counts tells of copies.
+
+    A key plus an axis's stride is the key of the next place along that axis, which has `lengths`
+    distinct values.
+    """
+    places, first, counts = np.unique(keys, return_index=True, return_counts=True)
+    if len(places) == len(keys):
+        return np.arange(len(keys))
+    neighbours = [
+        value_at(places + stride, places, counts) * has_next[first, axis]
+        for axis, stride in enumerate(strides)
+    ]
+    axis = int(np.argmax([counts @ above for above in neighbours]))
+    below, above = value_at(places - strides[axis], places, counts), neighbours[axis]
+    if counts @ above <= _DENSE * len(keys):
+        size = _copies_among_pairs(counts, above)
+    else:
+        size = _overdispersion(below, counts, above) if lengths[axis] >= FEWEST_FOR_VARIANCE else 1
+    if size == 1:
+        return np.arange(len(keys))
+    # Which rows are copies is unknown, so those at a place are dealt into observations. A count
+    # above its neighbours' is a long run of copies, and no sign of more observations.
+    usual = np.clip((below + above) / 2, 1, counts)
+    observations = np.repeat(np.ceil(usual / (_SAFETY * size)).astype(int), counts)
+    order, starts = np.argsort(keys, kind="stable"), np.repeat(np.cumsum(counts) - counts, counts)
+    firsts = np.empty(len(keys), dtype=np.int64)
+    firsts[order] = order[starts + (np.arange(len(keys)) - starts) % observations]
+    return firsts
+
+
+def _observation_keys(columns: list[Column], rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """Return keys that are equal for copies, and keys that are also equal within a heap."""
+    codes = np.column_stack([column.codes for column in columns])
+    places, strides = place_keys(codes)
+    rounded = np.all([column.rounded for column in columns], axis=0)
+    heaped = np.any([column.heaped for column in columns], axis=0)
+    in_mass = np.any([column.point_mass for column in columns], axis=0)
+    keys = np.where(rounded | in_mass, rng.integers(0, 2**62, len(places)), places)
+
+    rows = np.flatnonzero(rounded & ~heaped & ~in_mass)
+    has_next = np.column_stack([column.has_next[rows] for column in columns])
+    firsts = _observations_on_a_lattice(places[rows], strides, has_next, codes.max(axis=0) + 1)
+    keys[rows] = keys[rows[firsts]]
+    return keys, np.where(np.isin(places, places[heaped | in_mass]), places, keys)
+
+
+def find_ties(points: Floats, weights: Floats, counted: Mask) -> Ties:
+    """Explain the ties among the counted rows. Their order plays no part."""
+    n, d = points.shape
+    rows = np.flatnonzero(counted)
+    if all(len(distinct_values(points[rows, axis])[0]) == len(rows) for axis in range(d)):
+        return Ties(np.zeros(d), np.broadcast_to(False, (n, d)), np.broadcast_to(True, n))
+    rng = np.random.default_rng(0)
+    rows = rng.permutation(rows[np.lexsort([weights[rows], *points[rows].T])])
+    columns = [explain_column(points[rows, axis]) for axis in range(d)]
+
+    def by_row(values: list[np.ndarray]) -> np.ndarray:
+        cells = np.zeros((n, d), dtype=values[0].dtype)
+        cells[rows] = np.column_stack(values)
+        return cells
+
+    def numbered(keys: Ints) -> Ints | None:
+        every = rng.integers(0, 2**62, n)
+        every[rows] = keys
+        return _numbered(every)
+
+    observations, copies = map(numbered, _observation_keys(columns, rng))
+    steps = np.array([column.step for column in columns])
+    point_masses = by_row([column.point_mass for column in columns])
+    smooth = np.asarray(~point_masses.any(axis=1))
+    left = points[smooth & counted]
+    if len(left) < max(_FEWEST_LEFT, d + 2) or not np.ptp(left, axis=0).all():
+        smooth[:] = True
+
+    offsets = by_row([column.offsets for column in columns])
+    heap_offsets = offsets * by_row([column.heaped for column in columns])
+    ranges = np.ptp(np.quantile(points[rows], [0.1, 0.9], axis=0), axis=0)
+    coarse = np.quantile(np.abs(offsets[rows]), 0.9, axis=0) > _FINE_OFFSET * ranges
+    offsets = np.where(coarse, offsets, heap_offsets)
+    if observations is not None:
+        offsets = offsets[first_rows(observations)][observations]
+    return Ties(
+        steps,
+        point_masses,
+        smooth,
+        observations,
+        copies,
+        offsets if offsets.any() else None,
+        heap_offsets if heap_offsets.any() else None,
+    )
