@@ -24,7 +24,8 @@ def _connect(address: str) -> Any:
             'A scheduler needs Dask. Install the extra: pip install ".[dask]"'
         ) from None
     try:
-        return Client(address, timeout=_CONNECTING_SECONDS)
+        # A default client would be every visitor's, and any of them can close it.
+        return Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise DataError(f"No Dask scheduler answers at {address}: {error}") from None
 
