@@ -31,22 +31,23 @@ def _scipy(kernel: Floats, data_covariance: Floats, weighted: bool) -> list[str]
 
 
 def _scikit_learn(kernel: Floats, weighted: bool) -> list[str]:
-    lines, weights = (
-        ["import numpy as np", "from sklearn.neighbors import KernelDensity"],
-        ", sample_weight=weights" * weighted,
-    )
+    lines = ["import numpy as np", "from sklearn.neighbors import KernelDensity"]
+    points, weights = "X", ""
+    if weighted:
+        lines.append("kept = weights > 0  # it takes the weights' logarithms")
+        points, weights = "X[kept]", ", sample_weight=weights[kept]"
     if _same_shape(kernel, np.eye(len(kernel))):
         width = literal(np.sqrt(kernel[0, 0]))
         return [
             *lines,
-            f"model = KernelDensity(bandwidth={width}).fit(X{weights})",
+            f"model = KernelDensity(bandwidth={width}).fit({points}{weights})",
             "density = np.exp(model.score_samples(Q))",
         ]
     return [
         *lines,
         "# Its kernel is round, so the axes are first mapped to where ours is.",
         f"W = np.linalg.inv(np.linalg.cholesky({literal(kernel)})).T",
-        f"model = KernelDensity(bandwidth=1.0).fit(X @ W{weights})",
+        f"model = KernelDensity(bandwidth=1.0).fit({points} @ W{weights})",
         "density = np.exp(model.score_samples(Q @ W)) * np.linalg.det(W)",
     ]
 
@@ -54,11 +55,12 @@ def _scikit_learn(kernel: Floats, weighted: bool) -> list[str]:
 def _statsmodels(kernel: Floats, weighted: bool) -> list[str]:
     std = np.sqrt(np.diag(kernel))
     if len(std) == 1:
-        weights = ", weights=weights.copy()" * weighted
+        weights = ", weights=weights / weights.sum()" if weighted else ""
         return [
             "from statsmodels.nonparametric.kde import KDEUnivariate",
             "model = KDEUnivariate(X[:, 0])",
-            f"model.fit(kernel='gau', bw={literal(std[0])}, fft=False{weights})",
+            "# Its own grid goes unused, and by default takes n by n numbers.",
+            f"model.fit(kernel='gau', bw={literal(std[0])}, fft=False, gridsize=2{weights})",
             "density = [model.evaluate(q)[0] for q in Q[:, 0]]",
         ]
     if weighted or not _same_shape(kernel, np.diag(std**2)):
@@ -73,8 +75,12 @@ def _statsmodels(kernel: Floats, weighted: bool) -> list[str]:
 
 def _r(kernel: Floats, weighted: bool) -> list[str]:
     if len(kernel) == 1:
-        weights = ", weights = weights / sum(weights)" * weighted
-        return [f'density(X, bw = {literal(np.sqrt(kernel[0, 0]))}, kernel = "gaussian"{weights})']
+        kernels = f"dnorm(q, mean = as.matrix(X), sd = {literal(np.sqrt(kernel[0, 0]))})"
+        average = f"weighted.mean({kernels}, weights)" if weighted else f"mean({kernels})"
+        return [
+            "# The exact sum. density() takes the same bandwidth as bw, but it bins the points.",
+            f"sapply(as.matrix(Q), function(q) {average})",
+        ]
     weights = ", w = weights / mean(weights)" * weighted
     return [
         f"H <- matrix(c({', '.join(map(literal, kernel.ravel()))}), {len(kernel)})",
@@ -96,5 +102,6 @@ def equivalents(analysis: Analysis) -> dict[str, str]:
         "R": _r(kernel, weighted),
     }
     logged = ", ".join(str(axis + 1) for axis in data.scale.log_axes)
-    opening = [f"# X and Q hold log10 of the values in column {logged}."] * bool(logged)
+    note = f"# X and Q hold log10 of the values in column {logged}, so the density is per decade."
+    opening = [note] if logged else []
     return {library: "\n".join(opening + lines) for library, lines in code.items()}

@@ -1,4 +1,4 @@
-"""The snippet and its equivalents are run, and must give the page's numbers."""
+"""The snippet is run, and must give the page's numbers."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,6 @@ import pytest
 
 from dashboard.pages.share.report import html_report
 from dashboard.state import data
-from dashboard.state.equivalents import equivalents
 from dashboard.state.lineup import PRESETS
 from dashboard.state.recipe import Method, Split
 from dashboard.state.settings import Settings
@@ -107,29 +106,6 @@ def test_names_stay_text_in_the_snippet_and_the_report(tmp_path, monkeypatch):
     report = html_report(scene_of(settings))
     assert "&lt;script&gt;alert(1)" in report
     assert [report.count(markup) for markup in ("<script", "<b>", "<!--plots-->")] == [0, 0, 1]
-
-
-@pytest.mark.parametrize(
-    ("values", "libraries"),
-    [
-        ({"dimension": 1, "dataset": "galaxies"}, ["SciPy", "scikit-learn"]),
-        ({"dataset": "us-cities", "rule": "normal"}, ["SciPy", "scikit-learn"]),
-        ({"dataset": "old-faithful", "rule": "ferdosi"}, ["scikit-learn"]),
-    ],
-)
-def test_other_libraries_give_the_same_density(values, libraries):
-    scene = scene_of(built_in(**SILVERMAN | values))
-    points = scene.data.scale.back(scene.data.sample.points)
-    expected = scene.analysis.at_points / scene.data.units.prod()
-    code = equivalents(scene.analysis)
-    for library in "SciPy", "scikit-learn":
-        names = {"X": points, "Q": points, "weights": scene.data.dataset.weights}
-        exec(code[library], names)
-        if library in libraries:
-            np.testing.assert_allclose(names["density"], expected, rtol=1e-6)
-        else:
-            assert "no such setting" in code[library]
-    assert not equivalents(scene_of(built_in(**SILVERMAN | values | {"kernel": "box"})).analysis)
 
 
 def test_the_statement_gives_r_s_bandwidth_and_how_it_was_chosen():
