@@ -2,13 +2,13 @@
 
 import argparse
 import gc
-import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from dashboard.terminal import exit_status, printable
+from dashboard.terminal import exit_status, write_utf8
 
 _ESTIMATORS = "fixed", "breiman", "mbe", "sambe", "filtered", "likelihood", "hybrid", "auto"
 _STUDY_TABLES = {
@@ -23,6 +23,12 @@ def _port(text: str) -> int:
     if not text.isdecimal() or not 0 < int(text) < 2**16:
         raise argparse.ArgumentTypeError(f"{text!r} is not a port from 1 to 65535")
     return int(text)
+
+
+def _origin(text: str) -> str:
+    if not re.fullmatch(r"(\[[\da-fA-F:]+\]|[^:/]+)(:\d+)?", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like myhost:5006 or [fd00::2]:5006")
+    return text.lower()
 
 
 def _folder(text: str) -> str:
@@ -60,6 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--allow-websocket-origin",
         action="append",
+        type=_origin,
         default=[],
         metavar="HOST[:PORT]",
         help="another name by which visitors reach this server; may be repeated",
@@ -131,6 +138,7 @@ def _study_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
+    write_utf8()
     # The heavy imports come after parsing, so that --help answers at once.
     words = sys.argv[1:] if argv is None else list(argv)
     if words[:1] == ["estimate"]:
@@ -143,43 +151,9 @@ def main(argv: Sequence[str] | None = None) -> None:
         from dashboard.study import study
 
         sys.exit(exit_status(lambda: study(options), options.output))
-    parser = _parser()
-    options = parser.parse_args(words)
+    options = _parser().parse_args(words)
     gc.disable()  # until `prepare_process`; collections would take a sixth of the imports' time
-    import panel as pn
+    from dashboard.serve import serve
 
-    from dashboard.app import create_app
-    from dashboard.process import prepare_process
-    from dashboard.state.cluster import JOBS_VARIABLE, SCHEDULER_VARIABLE
-    from dashboard.state.lessons.files import FOLDER_VARIABLE
-    from dashboard.state.upload import Upload
-
-    given = {
-        FOLDER_VARIABLE: options.lessons,
-        JOBS_VARIABLE: options.jobs,
-        SCHEDULER_VARIABLE: options.scheduler,
-    }
-    os.environ.update({name: str(value) for name, value in given.items() if value})
-
-    prepare_process()
-    try:
-        upload = None if options.file is None else Upload.of_path(options.file).checked()
-    except ValueError as error:
-        parser.exit(1, f"kernelscope: {printable(str(error))}\n")
-    hosts = ("localhost", "127.0.0.1", options.address)
-    origins = [f"{host}:{options.port}" for host in hosts if ":" not in host]
-    try:
-        pn.serve(
-            {"/": lambda: create_app(upload)},
-            address=options.address,
-            port=options.port,
-            websocket_origin=origins + options.allow_websocket_origin,
-            show=options.show,
-            title="Kernelscope",
-        )
-    except OSError as error:
-        parser.exit(
-            1,
-            f"kernelscope: cannot listen on {options.address}:{options.port} "
-            f"({error.strerror}). Try another --port or --address.\n",
-        )
+    if status := exit_status(lambda: serve(options), None):
+        sys.exit(status)

@@ -1,10 +1,20 @@
 """Sentences for a terminal."""
 
+import io
 import sys
 import time
 from collections.abc import Callable
 
 _SECONDS_BETWEEN_REPORTS = 2.0
+
+
+def write_utf8() -> None:
+    """Make standard output the same bytes as a file of ours, whatever the system's code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors, newline="\n")
+    # Redirected, it may share that file. On a terminal, it stays in the terminal's encoding.
+    if isinstance(sys.stderr, io.TextIOWrapper) and not sys.stderr.isatty():
+        sys.stderr.reconfigure(encoding="utf-8", errors=sys.stderr.errors, newline="\n")
 
 
 def printable(sentence: str) -> str:

@@ -3,9 +3,12 @@
 import argparse
 from importlib import import_module
 
+from dashboard.terminal import write_utf8
+
 PARTS = "engine", "scale", "browser", "classroom"
 
 if __name__ == "__main__":
+    write_utf8()
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
     parser.add_argument(
         "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)} (default: all)"

@@ -47,7 +47,7 @@ def eventually(check, timeout=TIMEOUT):
 
 
 @contextmanager
-def serving(command, port, folder, log):
+def serving(command, port, folder, log, host="127.0.0.1"):
     with log.open("w") as output:
         process = subprocess.Popen(
             [*command, "--port", str(port)],
@@ -60,7 +60,7 @@ def serving(command, port, folder, log):
     def listening():
         if process.poll() is not None:
             raise RuntimeError(f"The server stopped:\n{log.read_text()}")
-        socket.create_connection(("127.0.0.1", port)).close()
+        socket.create_connection((host, port)).close()
 
     try:
         eventually(listening)

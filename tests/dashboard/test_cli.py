@@ -1,7 +1,8 @@
+import io
 import shutil
 import socket
 import sysconfig
-from contextlib import closing
+from contextlib import closing, redirect_stderr, redirect_stdout
 from http.client import HTTPConnection
 
 import pytest
@@ -11,10 +12,39 @@ from dashboard.cli import main
 from ..browser.driver import free_port, serving
 
 
-def test_a_bad_port_is_named(capsys):
+@pytest.mark.parametrize(
+    ("option", "value", "cause"),
+    [("--port", "99999", "not a port"), ("--allow-websocket-origin", "http://me", "myhost:5006")],
+)
+def test_a_bad_option_is_named(option, value, cause, capsys):
     with pytest.raises(SystemExit, match="2"):
-        main(["--port", "99999"])
-    assert "not a port" in capsys.readouterr().err
+        main([option, value])
+    assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["estimate", "t.csv", "--columns", "μ€", "--weights", "重"],
+        ["study", "entropy", "--data", "t.csv", "--quick"],
+    ],
+)
+def test_redirected_output_is_utf8_under_any_code_page(words, tmp_path, monkeypatch):
+    rows = [f"{i**0.5},{1 + i % 7},{'μ重'[i % 2]}€\n" for i in range(60)]
+    (tmp_path / "t.csv").write_text("".join(["μ€,重,class\n", *rows]), encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+
+    def redirected(*more):
+        """Run with the streams that Windows gives for `> out 2> err`, and return their bytes."""
+        streams = [io.TextIOWrapper(io.BytesIO(), "cp1252", newline="\r\n") for _ in range(2)]
+        with redirect_stdout(streams[0]), redirect_stderr(streams[1]), pytest.raises(SystemExit):
+            main([*words, *more])
+        return [stream.detach().getvalue() for stream in streams]
+
+    printed = redirected()[0]
+    assert "μ€".encode() in printed
+    assert b"\r" not in printed
+    assert "t.csv/重".encode() in redirected("-o", "t.csv/重")[1]
 
 
 def test_a_port_in_use_gives_one_line(capsys):
