@@ -11,6 +11,8 @@ from functools import cache
 import panel as pn
 import panel_material_ui as mui
 from bokeh.document import Document
+from bokeh.events import DocumentReady
+from bokeh.models import CustomJS
 from bokeh.settings import settings as bokeh_settings
 from panel.io.resources import get_dist_path
 from threadpoolctl import threadpool_limits
@@ -18,6 +20,7 @@ from tornado.websocket import WebSocketClosedError
 
 from dashboard import patches
 from dashboard.pages.component import script
+from dashboard.pages.widgets import page_file
 from dashboard.plots.raster import warm_up
 
 _WARMING_DELAY = 12.0  # seconds, in which the first screen is drawn
@@ -59,3 +62,4 @@ def prepare_page(document: Document) -> None:
     tuning = f"(WIDGETS => {{{script('tuning.js')}}})({widgets})"
     code = base64.b64encode(tuning.encode()).decode()
     pn.config.js_files = {"tuning": f"data:text/javascript;base64,{code}"}
+    document.js_on_event(DocumentReady, CustomJS(code=page_file("in_step.js")))

@@ -78,7 +78,7 @@ class Select(mui.Select):
     def _process_property_change(self, props: Any) -> Any:
         try:
             return super()._process_property_change(props)
-        except ValueError:  # a busy browser can send back a value that is no longer offered
+        except ValueError:  # a visitor can pick from options that have just been replaced
             return {}
 
 
@@ -151,17 +151,11 @@ class Picker(Control):
     ) -> None:
         super().__init__(widget, explanation, **options)
         self.widget = widget
-        self._showing, self._label = False, widget.label
-        widget.param.watch(self._restore_label, "label")
+        self._showing = False
         widget.param.watch(lambda event: None if self._showing else on_pick(event.new), "value")
 
-    def _restore_label(self, event: Any) -> None:
-        """After two quick changes, a busy browser can send the first one back."""
-        if event.new != self._label:
-            self.widget.label = self._label
-
     def update(self, **parameters: Any) -> None:
-        self._showing, self._label = True, parameters.get("label", self._label)
+        self._showing = True
         try:
             self.widget.param.update(**parameters)
         finally:
