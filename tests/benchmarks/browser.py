@@ -22,17 +22,25 @@ FLOOR = sys.executable, "-m", "bokeh", "serve", str(Path(__file__).with_name("fl
 FIXED = "estimator=fixed&kernel=gaussian&rule=silverman&size=1000000"
 
 # For each glyph, a promise of the time from the next input until its new data are painted.
+# A zoom moves one axis after the other, and the server can draw for each. So data count only if
+# they follow the input and, in a zoom, only if their image covers the axes as they now are.
 WATCH = """([input, glyphs]) => {
-  let start
-  addEventListener(input, event => (start = event.timeStamp), {capture: true, once: true})
+  const started = new Promise(resolve => {
+    addEventListener(input, event => resolve(event.timeStamp), {capture: true, once: true})
+  })
   const once = signal => new Promise(resolve => {
     const slot = () => (signal.disconnect(slot), resolve())
     signal.connect(slot)
   })
+  const covers = ({x, y, dw, dh}, {x_range, y_range}) =>
+    [[x, dw, x_range], [y, dh, y_range]].every(([[start], [span], range]) =>
+      Math.abs(start - range.start) + Math.abs(start + span - range.end) < 1e-6 * span)
   window.painted = Promise.all(glyphs.map(async name => {
     const glyph = Bokeh.documents[0].get_model_by_name(name)
-    const plot = Bokeh.index.find_one(glyph).parent
-    await once(glyph.data_source.properties.data.change)
+    const plot = Bokeh.index.find_one(glyph).parent, source = glyph.data_source
+    const start = await started
+    do await once(source.properties.data.change)
+    while (input == "wheel" && !covers(source.data, plot.model))
     await once(plot.repainted)
     await new Promise(requestAnimationFrame)
     return (performance.now() - start) / 1000

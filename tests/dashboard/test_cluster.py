@@ -21,7 +21,7 @@ def wait_for(file):
         assert file.exists()
         assert file.read_text()
 
-    eventually(exists, 60)
+    eventually(exists)
 
 
 def run(started, go=None):
@@ -44,6 +44,8 @@ def fail():
 @pytest.fixture(scope="module", params=["jobs", "scheduler"])
 def where(request):
     if request.param == "jobs":
+        # Both processes import this module now, while no test is waiting for them.
+        list(distribute([partial(leave_after_the_first_result, 0)] * 2, jobs=2))
         yield {"jobs": 2}
         return
     local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
@@ -65,7 +67,7 @@ def test_one_visitors_end_drops_their_runs_and_spares_anothers(where, ending, tm
                 list(distribute(leaving, **where))
         finally:
             go.write_text("go")
-        assert stayed.result(60) == ["stays"]
+        assert stayed.result() == ["stays"]
     # These queue behind whatever is left of the other's.
     after = [partial(run, tmp_path / name) for name in "abcd"]
     assert list(distribute(after, **where)) == list("abcd")
