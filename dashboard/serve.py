@@ -43,6 +43,7 @@ def serve(options: argparse.Namespace) -> list[str]:
             address=address,
             port=port,
             title="Kernelscope",
+            location=False,  # nothing reads it, and it fails on an IPv6 address
             show=False,
             start=False,
             verbose=False,

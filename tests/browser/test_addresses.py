@@ -38,6 +38,12 @@ def opened(tmp_path, monkeypatch):
     return lambda: eventually(address)
 
 
+def status(url, path, headers):
+    with closing(HTTPConnection(urlsplit(url).netloc)) as connection:
+        connection.request("GET", path, headers=headers)
+        return connection.getresponse().status
+
+
 def admits(url, origin):
     """Tell whether the server at `url` talks to a page from `origin`."""
     headers = {
@@ -48,9 +54,7 @@ def admits(url, origin):
         "Sec-WebSocket-Key": "A" * 22 + "==",
         "Sec-WebSocket-Protocol": f"bokeh, {generate_jwt_token(generate_session_id())}",
     }
-    with closing(HTTPConnection(urlsplit(url).netloc)) as connection:
-        connection.request("GET", "/ws", headers=headers)
-        return connection.getresponse().status == HTTPStatus.SWITCHING_PROTOCOLS
+    return status(url, "/ws", headers) == HTTPStatus.SWITCHING_PROTOCOLS
 
 
 def test_the_readmes_command_stays_on_loopback_and_its_tab_works(browser, opened, tmp_path):
@@ -78,6 +82,7 @@ def test_every_printed_address_is_admitted(address, loopback, opened, tmp_path):
         printed = re.findall(r"http://\S+", log.read_text())
         hosts = loopback, *network_hosts(address)
         assert printed == [f"http://{host}:{port}" for host in hosts]
+        assert status(url, "/", {"Host": urlsplit(printed[-1]).netloc}) == HTTPStatus.OK
         for origin in [*printed, "http://lectern"]:
             assert admits(url, origin), origin
         for origin in f"http://elsewhere.test:{port}", f"http://lectern:{port}":
