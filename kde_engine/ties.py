@@ -79,7 +79,7 @@ def _numbered(keys: Ints) -> Ints | None:
 
 def place_keys(codes: Ints) -> tuple[Ints, Ints]:
     """Hash each row of ranks (n, d). Also return what one step along each axis adds to a key."""
-    strides = np.random.default_rng(1).integers(0, 2**62, codes.shape[1]) | 1
+    strides = np.random.default_rng(1).integers(0, 2**62, codes.shape[1:]) | 1
     return codes @ strides, strides
 
 
@@ -180,7 +180,7 @@ def find_ties(points: Floats, weights: Floats, counted: Mask) -> Ties:
         return cells
 
     def numbered(keys: Ints) -> Ints | None:
-        every = rng.integers(0, 2**62, n)
+        every = rng.integers(0, 2**62, (n,))
         every[rows] = keys
         return _numbered(every)
 

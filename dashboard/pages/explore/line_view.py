@@ -26,8 +26,10 @@ from dashboard.state.settings import Settings
 from kde_engine.arrays import Floats, Ints
 from kde_engine.diagnostics.histogram import histogram
 from kde_engine.diagnostics.outlines import kernel_curves
+from kde_engine.estimators.held_out import smooth_part
 
 _DRAWN_CONTRIBUTORS = 60
+_SPIKE_HEIGHT = 2  # times the peak of the rest
 _BAND_STRIDE = 4  # of the curve's nodes
 
 
@@ -49,6 +51,10 @@ def _picture(scene: Scene, view: Viewport) -> _Picture:
     edges, bars = sample.stage("histogram", lambda: histogram(sample))
     in_view = bars[(edges[1:] > view.x[0]) & (edges[:-1] < view.x[1])]
     heights = [grid.values, in_view, NOTHING if truth is None else truth]
+    if not sample.glance.ties.smooth.all():
+        # A point mass's spike would flatten all the rest, so it may run off the top.
+        rest = smooth_part(scene.analysis.density, sample)._on_grid(view.width, view.x).values
+        heights = [np.minimum(h, _SPIKE_HEIGHT * rest.max()) for h in heights]
     top = max(float(h.max(initial=0)) for h in heights) or 1.0
     counted = sample.stage("counted rows", lambda: np.flatnonzero(sample.weights))
     some = counted[:: max(1, len(counted) // 100)]
