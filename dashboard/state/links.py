@@ -26,10 +26,18 @@ from dashboard.state.link_values import (
 from dashboard.state.look import DIAGNOSTIC_LAYERS, LINE_LAYERS, SCATTER_LAYERS, Probe
 from dashboard.state.recipe import Method, Split
 from dashboard.state.settings import Settings
-from dashboard.state.upload import Reading
+from dashboard.state.table_links import (
+    MARK_FIELDS,
+    is_other_sheet,
+    read_marked_sheet,
+    relocate,
+    write_marks,
+)
+from dashboard.state.upload import Choice, Reading, Upload
 from kde_engine.datasets.tables.delimited import SEPARATORS
 
 VERSION = 1
+OWN_PAGES = "lessons", "studies"  # which have fields of their own in place of the settings
 ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
@@ -116,7 +124,7 @@ _READING = {
 }
 _LINEUP = {"pair": record(whole(), whole()), "repeats": whole()}
 SETTINGS_FIELDS = {"page": word()} | _DATA | _TABLE | _AXES | _METHOD | _LOOK | _PLACES
-_KNOWN = {"v", "theme", "compare", *SETTINGS_FIELDS, *_READING, *_LINEUP}
+_KNOWN = {"v", "theme", "compare", *SETTINGS_FIELDS, *MARK_FIELDS, *_READING, *_LINEUP}
 
 Pairs = list[tuple[str, str]]
 
@@ -144,15 +152,34 @@ def _read_method(text: str) -> Method:
     return replace(scratch.method(), full_run=scratch.full_run)
 
 
+def _table_pairs(choice: Choice, settings: Settings) -> Pairs:
+    """Write how a table was read, and the marks of what is chosen in it."""
+    marks = write_marks(choice, settings.columns, settings.only_group)
+    values, codecs = choice.upload.reading.given() | marks, _READING | MARK_FIELDS
+    return [(name, codecs[name].write(value)) for name, value in values.items()]
+
+
+def write_table_link(settings: Settings) -> str:
+    """Write what is chosen in the visitor's table, whether or not that is in use.
+
+    This is for the visitor's own tab alone, so it has the places in the table too.
+    """
+    if not (choice := settings.table_choice):
+        return ""
+    codecs = _TABLE | (_PLACES if settings.choice else {})
+    pairs = [("dataset", catalogue.OWN), ("dimension", str(len(choice.columns)))]
+    return urlencode(pairs + changed_fields(settings, codecs) + _table_pairs(choice, settings))
+
+
 def write_link(settings: Settings, lineup: Lineup) -> str:
-    """Of a visitor's table it holds positions only: no name, and no value."""
+    """Write the settings. Of a table it holds positions and marks: no name, and no value."""
     choice = settings.choice
     codecs = (
         _DATA | (_TABLE if choice else {}) | _AXES | _METHOD | _LOOK | ({} if choice else _PLACES)
     )
     pairs = [("v", str(VERSION)), ("page", settings.page), *changed_fields(settings, codecs)]
     if choice:
-        pairs += [(n, _READING[n].write(v)) for n, v in choice.upload.reading.given().items()]
+        pairs += _table_pairs(choice, settings)
     if lineup.methods != Lineup.methods:
         pairs += [("compare", _method_text(method)) for method in lineup.methods]
     pairs += changed_fields(lineup, _LINEUP) + [("theme", "dark")] * settings.dark
@@ -166,11 +193,12 @@ class Link:
     values: dict[str, str]
     methods: list[str]
     problems: list[str] = field(default_factory=list)
+    query: str = ""
 
     @classmethod
     def parse(cls, query: str) -> "Link":
         pairs = parse_qsl(query, keep_blank_values=True)
-        link = cls(dict(pairs), [text for name, text in pairs if name == "compare"])
+        link = cls(dict(pairs), [text for name, text in pairs if name == "compare"], query=query)
         if link.values.get("v", "1") != str(VERSION):
             link.problems.append("The link is of another version, so it may not open whole.")
         if not link.own_page:
@@ -185,26 +213,42 @@ class Link:
     def own_page(self) -> str | None:
         """The page that it is to, if that has fields of its own in place of the settings'."""
         page = self.values.get("page")
-        return page if page in ("lessons", "studies") else None
+        return page if page in OWN_PAGES else None
 
     @property
     def needs_table(self) -> bool:
         return self.values.get("dataset") == catalogue.OWN
 
-    def reading(self) -> Reading:
+    def read_fields(self, codecs: dict[str, Codec]) -> dict[str, Any]:
         found = {}
-        for name in _READING.keys() & self.values.keys():
+        for name in filter(self.values.__contains__, codecs):
             try:
-                found[name] = _READING[name].read(self.values[name])
+                found[name] = codecs[name].read(self.values[name])
             except ValueError:
                 self.refuse(name)
-        return Reading(**found)
+        return found
 
-    def apply(self, settings: Settings, lineup: Lineup) -> None:
-        """Without the table that it needs, what does not depend on that is applied."""
+    def reading(self) -> Reading:
+        return Reading(**self.read_fields(_READING))
+
+    def is_read_as(self, upload: Upload) -> bool:
+        """Tell whether a table was read as the link says."""
+        sheet_mark = self.values.get("sheet_mark")
+        return self.reading() == upload.reading and not is_other_sheet(upload, sheet_mark)
+
+    def read(self, name: str, content: bytes) -> Upload:
+        """Read a file as the link says."""
+        return read_marked_sheet(name, content, self.reading(), self.values.get("sheet_mark"))
+
+    def apply(self, settings: Settings, lineup: Lineup) -> bool:
+        """Set the settings, and return False if the table lacks something that the link uses.
+
+        Without any table, what does not depend on one is applied.
+        """
+        found = True
         if self.own_page:
             settings.page = self.own_page
-            return
+            return found
         if not self.needs_table:
             homes = [
                 d
@@ -214,11 +258,36 @@ class Link:
             settings.dimension = homes[0] if homes else settings.dimension
             self.set_fields(settings, _DATA | _AXES)
         elif settings.upload:
-            settings.dimension = min(Settings.dimension, len(settings.columns))
-            self.set_fields(settings, {"dimension": _DATA["dimension"]} | _TABLE | _AXES)
+            found = self.choose_in(settings.upload, settings)
         self.set_fields(settings, {"page": word()} | _METHOD | _LOOK | _PLACES)
         self._set_methods(lineup)
         self.set_fields(lineup, _LINEUP)
+        if not found:
+            settings.page = "data"
+        return found
+
+    def choose_in(self, upload: Upload, settings: Settings) -> bool:
+        """Choose the link's columns in the table in use, and return whether all were found."""
+        codecs = {"dimension": _DATA["dimension"]} | _TABLE
+        settings.dimension = min(Settings.dimension, len(settings.columns))
+        if "marks" not in self.values:  # positions are all that such a link has
+            self.set_fields(settings, codecs | _AXES)
+            return True
+        marks = self.read_fields(MARK_FIELDS)
+        if marks.keys() != MARK_FIELDS.keys() & self.values.keys():
+            self.problems.append("The link is damaged, so it cannot find its columns.")
+            return False
+        positions, failures = relocate(self.read_fields(codecs) | marks, upload)
+        values = {name: text for name, text in self.values.items() if name not in positions}
+        values |= {n: codecs[n].write(value) for n, value in positions.items() if value is not None}
+        moved = replace(self, values=values, problems=[])
+        moved.set_fields(settings, codecs if failures else codecs | _AXES)
+        advice = "Choose the columns here, or open another file."
+        self.problems += [*failures, advice] if failures else moved.problems
+        return not failures
+
+    def set_places(self, settings: Settings) -> None:
+        self.set_fields(settings, _PLACES)
 
     def set_fields(self, state: Any, codecs: dict[str, Codec]) -> None:
         for name in [name for name in codecs if name in self.values]:
@@ -281,3 +350,7 @@ def copy_settings(source: Settings, target: Settings) -> None:
     target.dataset = catalogue.OPENING_DATASET[target.dimension]
     for name in _DATA | _AXES | _METHOD | _LOOK | _PLACES:
         setattr(target, name, getattr(source, name))
+
+
+def table_fields(settings: Settings) -> dict[str, Any]:
+    return {name: getattr(settings, name) for name in _TABLE}

@@ -123,7 +123,12 @@ class Settings(param.Parameterized):
     @property
     def choice(self) -> Choice | None:
         """What is chosen of the visitor's table, if that is the data set in use."""
-        if self.dataset != catalogue.OWN or self.upload is None:
+        return self.table_choice if self.dataset == catalogue.OWN else None
+
+    @property
+    def table_choice(self) -> Choice | None:
+        """What is chosen of the visitor's table, even while other data are in use."""
+        if self.upload is None:
             return None
         columns = self.columns[: self.dimension]
         return Choice(self.upload, columns, self.weights, self.group, self.principal, self.without)
@@ -179,6 +184,13 @@ class Settings(param.Parameterized):
         self.param.update(probe=None, slice_position=None, ranking=())
         if old:
             old.memo.clear()
+
+    def hold(self, upload: Upload | None, chosen: dict[str, Any]) -> None:
+        """Put a table, or none, on offer beside the built-in data set that is in use."""
+        self.upload, self._displaced = upload, False
+        with param.parameterized.discard_events(self):  # new columns would reset the other settings
+            self.param.update(chosen)
+        self.param.dataset.objects = self.offered_datasets()
 
     def pick_column(self, axis: int, place: int) -> None:
         """If another axis has that column, the two swap."""

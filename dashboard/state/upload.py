@@ -113,13 +113,13 @@ class Upload:
                 kept = np.sort(np.argsort(-np.bincount(labels), kind="stable")[: MOST_GROUPS - 1])
             numbers = np.full(len(values), len(kept))
             numbers[kept] = np.arange(len(kept))
-            names = [_group_name(value) for value in values[kept]]
+            names = [value_text(value) for value in values[kept]]
             return numbers[labels], (*names, *[OTHER_GROUPS] * (len(kept) < len(values)))
 
         return self.memo.get(("groups", place), find)
 
 
-def _group_name(value: Any) -> str:
+def value_text(value: Any) -> str:
     if pd.isna(value):
         return NO_GROUP
     return f"{value:.15g}" if isinstance(value, float) else str(value)

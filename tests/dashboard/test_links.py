@@ -1,4 +1,5 @@
 from dataclasses import replace
+from hashlib import sha256
 
 import pytest
 from hypothesis import given
@@ -27,6 +28,10 @@ STORED = (
     "&compare=estimator%3Dauto&compare=estimator%3Dbreiman%26kernel%3Dgaussian"
     "&pair=1,0&repeats=25&theme=dark"
 )
+
+
+def digest(text):
+    return sha256(text.encode()).hexdigest()[:8]
 
 
 def opened(query, settings=None):
@@ -141,9 +146,13 @@ def test_a_link_to_a_table_holds_nothing_of_it_and_restores_the_choice():
     assert query == (
         "v=1&page=explore&dimension=3&dataset=own&columns=5,2,4&weights=3&group=0&only_group=2"
         "&bandwidth_factor=2&decimal=,"
+        f"&marks={','.join(f'{p}:{digest(upload.names[p])}' for p in (5, 2, 4, 3, 0))}"
+        f"&only_group_mark={digest('Gentoo')}"
     )
     assert Link.parse(query).reading() == upload.reading
-    restored, _, problems = opened(query, settings_for(upload))
-    assert (restored.recipe(), problems) == (settings.recipe(), [])
+    by_position = query.partition("&marks")[0]  # as links were before they had marks
+    for link in query, by_position:
+        restored, _, problems = opened(link, settings_for(upload))
+        assert (restored.recipe(), problems) == (settings.recipe(), [])
     assert opened(query)[0].source() == Source("filaments")
-    assert "columns" in opened(query, settings_for({"x": [1, 5, 3]}))[2][1]
+    assert "columns" in opened(by_position, settings_for({"x": [1, 5, 3]}))[2][1]

@@ -10,6 +10,7 @@ import param
 from dashboard.state.cluster import distribute
 from dashboard.state.link_values import switch, whole, word
 from dashboard.state.links import VERSION, Link, changed_fields
+from dashboard.state.marks import MARKS, Finder, column_marks
 from dashboard.state.recipe import SHARED_MEMO
 from dashboard.state.upload import Upload
 from kde_engine import DataError
@@ -82,6 +83,7 @@ class Lab(param.Parameterized):
     split_column = param.Integer(None)
     row = param.Integer(0)
     quick = param.Boolean(True)
+    marks = param.Dict({}, doc="Those of a link's columns, until there is a table to look in.")
 
     @param.depends("study", "data", watch=True)
     def _start_at_the_top(self) -> None:
@@ -109,10 +111,27 @@ class Lab(param.Parameterized):
             )
         return Experiment(self.study, variant, (None, None), self.quick)
 
-    def link(self, dark: bool) -> str:
+    def link(self, dark: bool, upload: Upload | None = None) -> str:
         pairs = [("v", str(VERSION)), ("page", "studies"), *changed_fields(self, _FIELDS)]
-        return urlencode(pairs + [("theme", "dark")] * dark)
+        marks = self.marks
+        if upload and not marks:
+            chosen = self.class_column, self.split_column
+            marks = column_marks(upload, [place for place in chosen if place in upload.groupings])
+        if marks:
+            pairs.append(("marks", MARKS.write(marks)))
+        return urlencode(pairs + [("theme", "dark")] * dark, safe=",:")
 
     def open(self, link: Link) -> None:
-        link.expect_only({"v", "page", "theme", *_FIELDS})
-        link.set_fields(self, _FIELDS)
+        link.expect_only({"v", "page", "theme", "marks", *_FIELDS})
+        link.set_fields(self, _FIELDS | {"marks": MARKS})
+
+    def find_columns(self, upload: Upload) -> list[str]:
+        """Find a link's columns in a table, and return sentences on those that are not there."""
+        if not self.marks:
+            return []
+        finder, quick = Finder(upload, self.marks), self.quick
+        for name, role in ("class_column", "the classes"), ("split_column", "train or test"):
+            if (place := getattr(self, name)) is not None:
+                setattr(self, name, finder.find(place, role, upload.groupings))
+        self.param.update(marks={}, quick=quick or bool(finder.failures))
+        return finder.failures

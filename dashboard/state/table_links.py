@@ -1,0 +1,131 @@
+"""The fields with which a link finds its sheet, columns and group in a table that has changed."""
+
+from contextlib import suppress
+from typing import Any
+
+from dashboard.state.link_values import series, whole
+from dashboard.state.marks import MARK, MARKS, Finder, column_mark, column_marks, mark_of
+from dashboard.state.settings import Settings
+from dashboard.state.upload import Choice, Reading, Upload
+
+_MOST_LISTED = 50  # columns in or out of the principal components; more would swell the link
+
+MARK_FIELDS = {
+    "marks": MARKS,
+    "inputs": series(whole(), most=_MOST_LISTED),
+    "inputs_mark": MARK,
+    "only_group_mark": MARK,
+    "sheet_mark": MARK,
+}
+
+
+def _sheet(upload: Upload) -> str | None:
+    """Return the name of the sheet that was read. Of several, the table's notes tell which."""
+    sheets, notes = upload.table.sheets, " ".join(upload.table.notes)
+    if len(sheets) == 1:
+        return sheets[0]
+    return next((name for name in sheets if f"the sheet {name!r}, one of" in notes), None)
+
+
+def is_other_sheet(upload: Upload, mark: str | None) -> bool:
+    """Tell whether a workbook has several sheets, and the one read is not that with this mark."""
+    return bool(mark and upload.table.sheets[1:]) and mark != mark_of(_sheet(upload) or "")
+
+
+def _inputs_mark(upload: Upload, places: list[int]) -> str:
+    return mark_of(*sorted(column_mark(upload, place) for place in places))
+
+
+def write_marks(choice: Choice, columns: tuple[int, ...], only: int | None) -> dict[str, Any]:
+    """Return the values of `MARK_FIELDS`. `columns` include those of the axes not in use."""
+    upload, fields = choice.upload, dict[str, Any]()
+    places = [*columns, choice.weights, choice.group, *choice.without[:_MOST_LISTED]]
+    if choice.principal and len(choice.inputs) <= _MOST_LISTED:
+        fields["inputs"] = choice.inputs
+        places += choice.inputs
+    elif choice.principal:
+        fields["inputs_mark"] = _inputs_mark(upload, choice.inputs)
+    if choice.group is not None and only is not None:
+        fields["only_group_mark"] = mark_of(upload.groups(choice.group)[1][only])
+    if (sheet := _sheet(upload)) is not None:
+        fields["sheet_mark"] = mark_of(sheet)
+    return {"marks": column_marks(upload, places)} | fields
+
+
+def read_marked_sheet(name: str, content: bytes, reading: Reading, mark: str | None) -> Upload:
+    """Read a file, and of a workbook the sheet with this mark, wherever that is now."""
+    if mark is None:
+        return Upload.read(name, content, reading)
+    try:
+        upload = Upload.read(name, content, reading)
+    except ValueError:  # the sheet at the link's position may be gone, or empty
+        upload = Upload.read(name, content, reading._replace(sheet=None))
+    for place, sheet in enumerate(upload.table.sheets):
+        if mark_of(sheet) == mark and sheet != _sheet(upload):
+            with suppress(ValueError):  # `relocate` says that it is not the link's sheet
+                return Upload.read(name, content, reading._replace(sheet=place))
+    return upload
+
+
+def relocate(fields: dict[str, Any], upload: Upload) -> tuple[dict[str, Any], list[str]]:
+    """Return a link's choice by this table's positions, and sentences on what is not found."""
+    finder = Finder(upload, fields["marks"])
+    if is_other_sheet(upload, fields.get("sheet_mark")):
+        finder.failures.append("The link's sheet is not in this workbook, or cannot be read.")
+    found = {
+        "columns": _columns(fields, finder),
+        "without": tuple(sorted(_still_there(fields.get("without", ()), finder))),
+    }
+    roles: dict[str, Any] = {
+        name: finder.find(fields[name], role, suitable) if name in fields else None
+        for name, role, suitable in (
+            ("weights", "the weights", upload.usable),
+            ("group", "the groups", upload.groupings),
+        )
+    }
+    if fields.get("principal"):
+        choice = Choice(upload, (), **roles, principal=True, without=found["without"])
+        found["without"] = _left_out(fields, finder, choice)
+    roles["only_group"] = _only_group(fields, finder, roles["group"])
+    return found | roles, finder.failures
+
+
+def _still_there(places: tuple[int, ...], finder: Finder) -> list[int]:
+    """Find columns that the estimate does not use, whose loss is no failure."""
+    found = [p for place in places for p in finder.candidates(place)]
+    return [place for place in dict.fromkeys(found) if place in finder.upload.usable]
+
+
+def _columns(fields: dict[str, Any], finder: Finder) -> tuple[int, ...]:
+    """Find the axes' columns. One that is found keeps its axis, even if an earlier one is not."""
+    upload, wanted = finder.upload, fields.get("columns", ())
+    used = 0 if fields.get("principal") else fields.get("dimension", Settings.dimension)
+    axes = zip(wanted[:used], "xyz", strict=False)
+    found = [finder.find(place, axis, upload.usable) for place, axis in axes]
+    known = [place for place in found if place is not None]
+    spare = list(upload.filled_up((*known, *_still_there(wanted[used:], finder)))[len(known) :])
+    columns = [spare.pop(0) if place is None and spare else place for place in found]
+    return tuple(place for place in [*columns, *spare] if place is not None)
+
+
+def _left_out(fields: dict[str, Any], finder: Finder, choice: Choice) -> tuple[int, ...]:
+    """Return what to leave out, so that the principal components have the link's inputs."""
+    if "inputs" in fields:
+        role = "one of the principal components' inputs"
+        inputs = [finder.find(place, role, choice.inputs) for place in fields["inputs"]]
+        return tuple(sorted({*choice.without, *choice.inputs}.difference(inputs)))
+    if fields.get("inputs_mark") not in (None, _inputs_mark(choice.upload, choice.inputs)):
+        finder.failures.append("The link's principal components are of other columns than these.")
+    return choice.without
+
+
+def _only_group(fields: dict[str, Any], finder: Finder, group: int | None) -> int | None:
+    if group is None or "only_group" not in fields:
+        return None
+    if "only_group_mark" not in fields:
+        return int(fields["only_group"])
+    marks = [mark_of(name) for name in finder.upload.groups(group)[1]]
+    if fields["only_group_mark"] in marks:
+        return marks.index(fields["only_group_mark"])
+    finder.failures.append("The group that the link estimates is not in this table.")
+    return None
