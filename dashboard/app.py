@@ -1,6 +1,5 @@
 """One visitor's app."""
 
-from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -51,17 +50,8 @@ fold()
 
 def _visitors_link() -> Link:
     arguments = pn.state.session_args.items()
-    return Link.parse(urlencode([(name, value) for name, values in arguments for value in values]))
-
-
-def _visitors_copy(upload: Upload, link: Link) -> Upload:
-    """With results of its own, and read as the link says."""
-    if link.needs_table and (reading := link.reading()) != upload.reading:
-        try:
-            return Upload.read(upload.name, upload.content, reading).checked()
-        except ValueError as error:
-            link.problems.append(f"The file cannot be read as the link says. {error}")
-    return replace(upload)
+    pairs = [(name, value) for name, values in arguments for value in values]
+    return Link.parse(urlencode(pairs, safe=",:@"))
 
 
 def _end_visit(shell: Shell) -> None:
@@ -78,8 +68,7 @@ def create_app(upload: Upload | None = None) -> mui.Page:
     warm_up_later()
     prepare_page(document)
     document.js_on_event(DocumentReady, CustomJS(code=_FOLD_SIDEBAR))
-    link = _visitors_link()
-    shell = Shell(document, link, upload and _visitors_copy(upload, link))
+    shell = Shell(document, _visitors_link(), upload)
     settings = shell.settings
     pn.state.onload(shell.open)
     pn.state.on_session_destroyed(lambda context: _end_visit(shell))
@@ -102,4 +91,5 @@ def create_app(upload: Upload | None = None) -> mui.Page:
         page.busy = False
     shell.on_presenting = lambda presenting: page.param.update(sidebar_open=not presenting)
     page.param.watch(lambda event: settings.param.update(dark=event.new), "dark_theme")
+    settings.param.watch(lambda event: page.param.update(dark_theme=event.new), "dark")
     return page

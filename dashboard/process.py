@@ -14,10 +14,12 @@ from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
 from panel.io.resources import get_dist_path
 from threadpoolctl import threadpool_limits
+from tornado.process import task_id
 from tornado.websocket import WebSocketClosedError
 
 from dashboard import patches
 from dashboard.pages.component import script
+from dashboard.pages.widgets import page_file
 from dashboard.plots.raster import warm_up
 
 _WARMING_DELAY = 12.0  # seconds, in which the first screen is drawn
@@ -52,10 +54,20 @@ def warm_up_later() -> None:
     warming.start()
 
 
+def _inline(code: str, **constants: object) -> str:
+    """Return an address that holds a script itself, with these constants defined."""
+    whole = f"(({', '.join(constants)}) => {{{code}}})(...{json.dumps([*constants.values()])})"
+    return f"data:text/javascript;base64,{base64.b64encode(whole.encode()).decode()}"
+
+
 def prepare_page(document: Document) -> None:
     # A page that another process has served would otherwise take its styles from the internet.
     document._template_variables["dist_url"] = get_dist_path(cdn=False)
-    widgets = json.dumps(mui.Page._render_esm(server=True))
-    tuning = f"(WIDGETS => {{{script('tuning.js')}}})({widgets})"
-    code = base64.b64encode(tuning.encode()).decode()
-    pn.config.js_files = {"tuning": f"data:text/javascript;base64,{code}"}
+    pn.config.js_files = {
+        "tuning": _inline(script("tuning.js"), WIDGETS=mui.Page._render_esm(server=True)),
+        "tab": _inline(
+            script("tab/memory.js", "tab/ownership.js", "tab/connection.js"),
+            STYLES=page_file("tab/connection.css"),
+            SEVERAL_PROCESSES=task_id() is not None,
+        ),
+    }

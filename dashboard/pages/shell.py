@@ -16,17 +16,13 @@ from dashboard.pages.screen import Screen
 from dashboard.pages.share.bar import ShareBar
 from dashboard.pages.status import Status
 from dashboard.pages.studies.page import Studies
+from dashboard.pages.tab.keeper import Keeper
 from dashboard.pages.widgets import button, buttons, column, named
-from dashboard.state.catalogue import OPENING_DATASET
-from dashboard.state.lessons.course import Course
-from dashboard.state.lineup import Lineup
-from dashboard.state.links import Link, write_link
+from dashboard.state.links import OWN_PAGES, Link
 from dashboard.state.scene import Scene
-from dashboard.state.settings import Settings
-from dashboard.state.studies.lab import Lab
-from dashboard.state.upload import Reading, Upload
+from dashboard.state.upload import Upload
+from dashboard.state.visit import Visit
 from dashboard.state.worker import Worker
-from kde_engine.memo import cached_property
 from kde_engine.studies.plan import Tables
 
 _TICK_MILLISECONDS, _SENDING_MILLISECONDS = 200, 40
@@ -63,19 +59,21 @@ class Page(Protocol):
 
 class Shell:
     def __init__(self, document: Document, link: Link, upload: Upload | None) -> None:
-        self.settings = settings = Settings(dark=link.values.get("theme") == "dark")
+        self._visit = visit = Visit(link, upload)
+        self.settings = settings = visit.settings
         self._document, self._ticker = document, None
         self._screen = screen = Screen(document)
-        self._lineup, self._lab = Lineup(), Lab()
+        self._lineup = visit.lineup
         self.on_presenting: Callable[[bool], object] = lambda presenting: None
         self._share = ShareBar(screen, self._exportable, align="center", margin=0, **named("share"))
-        self._open_link(link, upload)
+        self._keeper = Keeper(screen, visit, self._post_follow, self._share.add_to_announcement)
+        self._reopening = ""  # the file that the visitor has been told is on its way
         self._builders: dict[str, Callable[[], Page]] = {
             "explore": lambda: Explore(screen, settings),
             "compare": lambda: Compare(screen, settings, self._lineup),
-            "data": lambda: DataPage(screen, settings, self._reading, self._take),
-            "lessons": lambda: Lessons(screen, settings, self._course),
-            "studies": lambda: Studies(screen, settings, self._lab),
+            "data": lambda: DataPage(screen, visit, self._take),
+            "lessons": self._build_lessons,
+            "studies": lambda: Studies(screen, settings, visit.lab),
         }
         self._pages: dict[str, Page] = {}
         self._shown = ""
@@ -99,13 +97,13 @@ class Shell:
             margin=(0, 8),
             **named("page"),
         )
-        self.header = [tabs, self._status.pane, self._pin, self._share]
+        self.header = [tabs, self._status.pane, self._pin, self._share, self._keeper]
         self.sidebar = column(self._data, margin=(10, 14, 0, 14))
         self.main = column(sizing_mode="stretch_both")
 
-        self._watch(settings)
-        self._watch(self._lineup)
-        self._watch(self._lab)
+        for state in settings, visit.lineup, visit.lab, visit.course:
+            self._watch(state)
+        visit.course.param.watch(lambda event: self.on_presenting(event.new), "presenting")
         self._follow()
 
     def _watch(self, state: param.Parameterized) -> None:
@@ -115,14 +113,9 @@ class Shell:
         """Posted, so that settings which change together are seen together."""
         self._screen.post("settings", self._follow)
 
-    @cached_property
-    def _course(self) -> Course:
-        course = Course()
-        self._watch(course)
-        course.param.watch(lambda event: self.on_presenting(event.new), "presenting")
-        if course.problems:
-            self._share.announce(course.problems)
-        return course
+    def _build_lessons(self) -> Lessons:
+        self._visit.problems += self._visit.course.problems
+        return Lessons(self._screen, self.settings, self._visit.course)
 
     def open(self) -> None:
         """Call when the page has loaded."""
@@ -144,52 +137,43 @@ class Shell:
 
     def _tick(self) -> None:
         if self._document.session_context.session.connection_count:
-            self._status.refresh(self._workers())
+            self._status.refresh(self._workers(), self._awaited())
         else:  # the server would keep the abandoned session busy for half a minute more
             self.close()
 
+    def _awaited(self) -> str:
+        """Say what the page still awaits from the browser, if anything."""
+        if not self._keeper.resumed:
+            return "Starting"
+        return "Reopening your file" if self._visit.restoring else ""
+
     def _workers(self) -> list[Worker[Any]]:
-        return [self._share.worker, *(w for page in self._pages.values() for w in page.workers)]
+        own = self._share.worker, self._keeper.worker
+        return [*own, *(w for page in self._pages.values() for w in page.workers)]
 
     def _exportable(self) -> Scene | Tables:
         page = self._pages[self._shown]
         return page.scene() if isinstance(page, Explore) else getattr(page, "tables", {})
 
-    def _open_link(self, link: Link, upload: Upload | None) -> None:
-        """A link to a table waits for one to be opened, unless the server was started on one."""
-        self._waiting_link = link if link.needs_table and not upload else None
-        if upload:
-            self.settings.take(upload)
-            if not link.needs_table and "v" in link.values:
-                self.settings.param.update(dimension=Settings.dimension)
-                self.settings.dataset = OPENING_DATASET[Settings.dimension]
-        link.apply(self.settings, self._lineup)
-        if link.own_page == "studies":
-            self._lab.open(link)
-        elif link.own_page:
-            self._course.open(link)
-            link.problems += self._course.problems
-        if self._waiting_link:
-            link.problems.append(
-                "Links hold no data. Open the same file, and the link's settings will apply."
-            )
-        if self._waiting_link or (upload and "page" not in link.values):
-            self.settings.page = "data"
-        if link.problems:
-            self._share.announce(link.problems)
-
-    def _reading(self) -> Reading:
-        return self._waiting_link.reading() if self._waiting_link else Reading()
-
     def _take(self, upload: Upload) -> None:
-        self.settings.take(upload)
-        if link := self._waiting_link:
-            self._waiting_link, link.problems = None, []
-            link.apply(self.settings, self._lineup)
-            self._share.announce(link.problems)
+        self._visit.take(upload)
+        self._share.announce(self._visit.problems)  # even none, to end what was said of another
+        self._visit.problems, self._reopening = [], ""
+
+    def _announce(self) -> None:
+        """Show what has gone wrong. Until the tab has said what it kept, that is not known."""
+        visit, reopening = self._visit, self._keeper.restoring
+        if reopening and reopening != self._reopening:
+            self._share.announce([f"Reopening {reopening}…"])
+        elif not reopening and self._keeper.resumed and (visit.problems or self._reopening):
+            self._share.announce(visit.problems)
+            visit.problems = []
+        self._reopening = reopening
 
     def _follow(self) -> None:
         name = self.settings.page
+        self._share.query = query = self._visit.link()
+        self._keeper.publish(query)
         if self._shown and name not in self._pages and not self._status.opening:
             # Nothing is sent while a page is being built, so the status goes out first.
             self._status.announce_page()
@@ -199,7 +183,8 @@ class Shell:
         if name != self._shown:
             self._switch_to(name)
         self._pages[name].follow()  # first, so that its work starts
-        self._data.visible = name not in ("lessons", "studies")
+        self._announce()
+        self._data.visible = name not in OWN_PAGES
         if self._data_controls:
             self._data_controls.refresh()
         elif self._data.visible:
@@ -209,12 +194,6 @@ class Shell:
         self._pin.param.update(
             visible=name == "explore", label="Pinned ✓" if pinned else "Pin to Compare"
         )
-        if name == "lessons":
-            self._share.query = self._course.link(self.settings.dark)
-        elif name == "studies":
-            self._share.query = self._lab.link(self.settings.dark)
-        elif not self._waiting_link:
-            self._share.query = write_link(self.settings, self._lineup)
 
     def _switch_to(self, name: str) -> None:
         if self._shown:

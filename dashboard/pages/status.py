@@ -18,13 +18,14 @@ class Status:
     def announce_page(self) -> None:
         self.opening, self.pane.object = True, "Opening…"
 
-    def refresh(self, workers: list[Worker[Any]]) -> None:
+    def refresh(self, workers: list[Worker[Any]], awaited: str) -> None:
+        """Show what the workers are doing, or else `awaited`, which is work in the browser."""
         if self.opening:
             return
         busy = {w: seconds for w in workers if (seconds := w.busy_for or 0) > _NOTICEABLE}
         slow = [worker for worker, seconds in busy.items() if seconds > _WORTH_TELLING]
         if not slow:
-            self.pane.object = "Working…" if busy else "Up to date"
+            self.pane.object = "Working…" if busy else f"{awaited}…" if awaited else "Up to date"
             return
         # Without a value the bar sweeps, which suits a step that reports no progress.
         value = f' value="{slow[0].progress:.2f}"' if slow[0].progress else ""

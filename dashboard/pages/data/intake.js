@@ -1,28 +1,15 @@
-// Small enough for the socket's limit on one message.
-const CHUNK = 4 * 2 ** 20
-
 export function render({model}) {
-  let received = () => {}, latest = 0
-  model.on("msg:custom", () => received())
-
+  const sendFile = fileSender(model, value => Object.assign(progress, {hidden: false, value}))
+  let arrived = null // the last file that reached the server, until it is opened
   const send = async (name, blob) => {
-    const mine = ++latest
-    for (let start = 0; mine == latest; start += CHUNK) {
-      const tooLarge = blob.size > model.max_bytes // the server refuses it by its size alone
-      let data
-      try {
-        data = await blob.slice(start, tooLarge ? 0 : start + CHUNK).arrayBuffer()
-      } catch {
-        return model.send_msg({name, unreadable: true})
-      }
-      Object.assign(progress, {hidden: tooLarge, value: start / (blob.size || 1)})
-      await new Promise(resolve => {
-        received = resolve
-        model.send_msg({name, size: blob.size, start, data})
-      })
-      if (tooLarge || start + CHUNK >= blob.size) return (progress.hidden = true)
-    }
+    if (await sendFile(name, blob)) arrived = {name, blob}
+    progress.hidden = true
   }
+  model.on("msg:custom", message => {
+    if (message != "opened" || !arrived) return
+    dispatchEvent(new CustomEvent("kernelscope-opened", {detail: arrived}))
+    arrived = null
+  })
   const take = transfer => {
     // A spreadsheet also puts a picture of the cells on the clipboard.
     const text = transfer.getData("text/plain"), file = transfer.files[0]
@@ -38,12 +25,16 @@ export function render({model}) {
   const progress = el("progress", {hidden: true})
   const field = el("textarea", {rows: 1, placeholder: "or paste cells here", ariaLabel: "Paste cells"})
   field.oninput = () => (field.value = "")
+  const forget = el("button", {onclick: () => dispatchEvent(new Event("kernelscope-forget"))}, "Forget this file")
+  const offerForgetting = () => (forget.hidden = !model.forgettable)
+  model.on("forgettable", offerForgetting)
+  offerForgetting()
   const zone = el(
     "div",
     {className: "zone"},
     el("div", {className: "ways"},
       el("button", {className: "strong", onclick: () => input.click()}, "Choose a file"),
-      "or drop one here,", field, input, progress),
+      "or drop one here,", field, input, forget, progress),
     el("div", {className: "hint"}, model.about),
   )
   zone.ondragover = event => {

@@ -13,8 +13,9 @@ from dashboard.pages.screen import Screen, page_worker
 from dashboard.pages.widgets import Card, board, html
 from dashboard.state.data import load_data
 from dashboard.state.recipe import Source
-from dashboard.state.settings import Settings
+from dashboard.state.table_links import read_marked_sheet
 from dashboard.state.upload import Reading, Upload
+from dashboard.state.visit import Visit
 from dashboard.state.worker import Worker
 from kde_engine import DataError
 
@@ -30,6 +31,7 @@ class _File(NamedTuple):
     name: str
     content: bytes
     reading: Reading
+    sheet_mark: str | None = None
 
 
 def _sentences(sentences: list[str]) -> str:
@@ -43,23 +45,19 @@ def _sentences(sentences: list[str]) -> str:
 
 
 class DataPage:
-    """`reading` says how to read a new file, and `on_table` makes its table the data set."""
+    """`on_table` makes a table that has been read the data set."""
 
-    def __init__(
-        self,
-        screen: Screen,
-        settings: Settings,
-        reading: Callable[[], Reading],
-        on_table: Callable[[Upload], None],
-    ) -> None:
-        self._screen, self._settings, self._on_table = screen, settings, on_table
-        self._shown = upload = settings.upload
-        self._file = _File(upload.name, upload.content, upload.reading) if upload else None
+    def __init__(self, screen: Screen, visit: Visit, on_table: Callable[[Upload], None]) -> None:
+        self._screen, self._visit, self._on_table = screen, visit, on_table
+        self._settings = settings = visit.settings
+        self._in_use: Upload | None = None
+        self._shown: Upload | None = None  # the last table read, even a refused one
+        self._file: _File | None = None
         self._described: object = None
 
         self.controls = TableControls(settings, self._read_again)
-        intake = Intake(
-            lambda name, content: self._read(_File(name, content, reading())),
+        self._intake = Intake(
+            self._read_new,
             self._refuse,
             styles={"grid-area": "intake"},
             sizing_mode="stretch_both",
@@ -70,7 +68,7 @@ class DataPage:
         self._cards = {area: Card(area, text) for area, text in self._texts.items()}
         self._cards["detected"].head("What was detected")
         self._cards["chosen"].head("What will be estimated")
-        self.board = board(intake)
+        self.board = board(self._intake)
         self._notice = Notice(self.board)
         self.board.extend(self._cards.values())
 
@@ -82,6 +80,11 @@ class DataPage:
 
     def follow(self) -> None:
         s, upload = self._settings, self._settings.upload
+        if upload is not self._in_use:  # also one that was restored, or forgotten
+            self._in_use = self._shown = upload
+            self._file = _File(upload.name, upload.content, upload.reading) if upload else None
+            self._described = None
+        self._intake.forgettable = bool(self._visit.own_table) or self._visit.restoring
         self.controls.refresh(self._file.reading if self._file else None, self._shown)
         rows = "repeat(3, max-content) minmax(200px, 1fr)" if upload else "1fr max-content 0 0"
         self.board.styles = {**self.board.styles, **_GRID, "--rows": rows}
@@ -101,9 +104,13 @@ class DataPage:
         self._notice.tell([])
         self._reader.request(file)
 
+    def _read_new(self, name: str, content: bytes) -> None:
+        link = self._visit.waiting_link()
+        self._read(_File(name, content, link.reading(), link.values.get("sheet_mark")))
+
     def _read_again(self, option: str, value: Any) -> None:
         if file := self._file:
-            self._read(file._replace(reading=file.reading._replace(**{option: value})))
+            self._read(_File(file.name, file.content, file.reading._replace(**{option: value})))
 
     def _take(self, file: _File, upload: Upload) -> None:
         if file is self._file:
@@ -112,6 +119,9 @@ class DataPage:
                 self._on_table(upload)
             except DataError as error:
                 self._refuse(file.name, str(error))
+            else:
+                self._in_use, self._file = upload, _File(file.name, file.content, upload.reading)
+                self._intake.confirm()
 
     def _refuse(self, name: str, cause: str) -> None:
         self._notice.complain(
@@ -124,7 +134,7 @@ class DataPage:
     def _parse(self, file: _File) -> None:
         self._reader.announce("Reading the file")
         try:
-            upload = Upload.read(*file)
+            upload = read_marked_sheet(*file)
         except ValueError as error:
             self._screen.post("table", partial(self._refuse, file.name, str(error)))
             return

@@ -114,12 +114,6 @@ function exportDialog(model) {
 
 export function render({model}) {
   const link = () => `${location.origin}${location.pathname}?${model.query}`
-  let timer
-  model.on("query", () => {
-    // Browsers limit how often the address may change.
-    clearTimeout(timer)
-    timer = setTimeout(() => history.replaceState(null, "", link()), 400)
-  })
 
   const words = el("span")
   const announcement = el("div", {className: "announcement", popover: "manual", role: "alert"}, words)

@@ -35,13 +35,18 @@ class ShareBar(FixedStyles, JSComponent):
     ) -> None:
         super().__init__(**options)
         self._screen, self._exportable, self._numbers = screen, exportable, itertools.count()
+        self._announced: list[str] = []
         self.worker = Worker(
             self._prepare, lambda sentence: self._send(problem=sentence), patience=0
         )
 
     def announce(self, sentences: list[str]) -> None:
         """Show something that a visitor must not miss, until it is dismissed or replaced."""
-        self._send(announcement=" ".join(dict.fromkeys(sentences)))
+        self._announced = list(dict.fromkeys(sentences))
+        self._send(announcement=" ".join(self._announced))
+
+    def add_to_announcement(self, sentence: str) -> None:
+        self.announce([*self._announced, sentence])
 
     def _send(self, **message: Any) -> None:
         self._screen.post((self, next(self._numbers)), partial(self._send_msg, message))

@@ -1,0 +1,28 @@
+// Keeps the address bar in step. Only another page or lesson makes a new entry in the history.
+const WRITING_PAUSE = 350 // milliseconds; browsers limit how often the address may change
+
+function placeOf(query) {
+  const fields = new URLSearchParams(query)
+  return `${fields.get("page")} ${fields.get("lesson")}`
+}
+
+// Returns a function to call with each new link. `sameEntry` rules out a new entry.
+function addressBar() {
+  let waiting = null, timer = null
+  const write = method => {
+    history[method]({kernelscope: true}, "", `${location.pathname}?${waiting}`)
+    waiting = null
+  }
+  const flush = () => {
+    timer = waiting == null ? null : setTimeout(flush, WRITING_PAUSE)
+    if (waiting != null) write("replaceState")
+  }
+  addEventListener("popstate", () => (waiting = null))
+  return (query, sameEntry) => {
+    const moved = placeOf(query) != placeOf(location.search)
+    if (moved && waiting != null) write("replaceState")
+    waiting = query
+    if (moved) write(sameEntry ? "replaceState" : "pushState")
+    else if (timer == null) flush()
+  }
+}

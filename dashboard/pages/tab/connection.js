@@ -1,0 +1,106 @@
+// Watches the page's socket, says when the server is out of reach, and reloads once it is back.
+// This runs from the page's head, so it also covers a connection that drops while the page loads.
+
+// All in milliseconds.
+const TICK = 200, LONGEST_TICK = 1000
+const ASK_AFTER = 700, TELL_AFTER = 3800 // of silence
+const PROBE_PAUSE = 700, PROBE_TIMEOUT = 4000
+const PATIENCE = 5000, LONG_PATIENCE = 30_000 // with a silent socket, while the server is in reach
+
+let socket = null, silence = 0, asked = false, lost = false, loaded = false, lastStatus = null
+
+const notice = el("div", {className: "connection", role: "alert", popover: "manual"})
+document.head.append(el("style", {}, STYLES))
+
+function showStatus() {
+  const models = [...(window.Bokeh?.documents[0]?.all_models ?? [])]
+  const status = models.find(model => model.css_classes?.includes?.("status"))
+  if (!status) return
+  lastStatus ??= status.text
+  status.setv({text: lost ? "Not connected" : lastStatus}, {sync: false})
+  if (!lost) lastStatus = null
+}
+
+function setLost(words) {
+  const wasLost = lost
+  lost = words != ""
+  if (notice.textContent != words) notice.textContent = words
+  if (lost || wasLost) showStatus()
+  if (lost == wasLost) return
+  document.documentElement.classList.toggle("disconnected", lost)
+  document.body.append(notice)
+  notice.togglePopover(lost)
+}
+
+const isClosed = () => !socket || socket.readyState > 1
+
+// Bokeh reports neither its socket's traffic nor a failure to open it.
+window.WebSocket = class extends WebSocket {
+  constructor(url, protocols) {
+    super(url, protocols)
+    if (protocols?.[0] != "bokeh") return
+    socket = this
+    this.addEventListener("message", () => {
+      silence = 0
+      asked = false
+      setLost("")
+    })
+    this.addEventListener("message", () => remember({attempts: undefined}), {once: true})
+  }
+}
+
+function askServer() {
+  const header = {msgid: "are you there", msgtype: "SERVER-INFO-REQ"}
+  for (const part of [header, {}, {}]) socket.send(JSON.stringify(part))
+  asked = true
+}
+
+// Silence is counted in ticks, so time in which this tab was asleep, throttled or busy counts little.
+let lastTick = performance.now()
+function tick() {
+  const now = performance.now()
+  silence += Math.min(now - lastTick, LONGEST_TICK)
+  lastTick = now
+  loaded ||= window.Bokeh?.documents.length > 0
+  if (socket?.readyState == 1 && !asked && silence > ASK_AFTER) askServer()
+  if (socket && isClosed()) setLost("The connection is lost. Trying again…")
+  else if (silence > TELL_AFTER) setLost("The server is not answering. Waiting for the connection…")
+}
+
+async function serverIsInReach() {
+  const get = url => fetch(url, {cache: "no-store", redirect: "manual", signal: AbortSignal.timeout(PROBE_TIMEOUT)})
+  const app = location.pathname.replace(/\/$/, "")
+  try {
+    const about = await get(`${app}/metadata`) // which starts no session
+    if (about.ok) return "url" in (await about.json())
+    // The server wants a login, unless it is a network's own login page that answers everything.
+    return about.type == "opaqueredirect" && (await get("static/extensions/panel/images/favicon.ico")).ok
+  } catch {
+    return false
+  }
+}
+
+// The server drops a session with its socket, so only a reload can bring the page back. A socket
+// that is merely silent may resume. It is given up only if the server answers other requests.
+async function keepTrying() {
+  // A server that serves the page but refuses its socket must not be asked in a tight loop.
+  const {attempts = 0} = recall()
+  const backoff = Math.min(PROBE_PAUSE * 2 ** attempts, LONG_PATIENCE)
+  let answers = 0
+  for (;;) {
+    await new Promise(resolve => setTimeout(resolve, PROBE_PAUSE))
+    answers = lost && (await serverIsInReach()) && lost ? answers + 1 : 0
+    // Another process can answer while ours is busy, and a first document can be slow to arrive.
+    const patience = isClosed() ? backoff : SEVERAL_PROCESSES || !loaded ? LONG_PATIENCE : PATIENCE
+    if ((answers - 1) * PROBE_PAUSE >= patience) break
+  }
+  remember({attempts: (recall().attempts ?? 0) + 1})
+  location.reload()
+  setTimeout(keepTrying, LONG_PATIENCE) // in case the visitor stops the reload
+}
+
+addEventListener("DOMContentLoaded", () => {
+  lastTick = performance.now()
+  setInterval(tick, TICK)
+  keepTrying()
+})
