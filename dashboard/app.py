@@ -56,7 +56,7 @@ def _visitors_link() -> Link:
 
 def _end_visit(shell: Shell) -> None:
     shell.close()
-    if upload := shell.settings.upload:
+    for upload in shell.tables:
         collect_until_freed(upload)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any, Protocol
+from weakref import WeakSet
 
 import panel as pn
 import param
@@ -77,6 +78,7 @@ class Shell:
         }
         self._pages: dict[str, Page] = {}
         self._shown = ""
+        self.tables: WeakSet[Upload] = WeakSet()  # with any replaced or forgotten but not yet freed
         self._data_controls: DataControls | None = None
         self._data = column()
         self._status = Status()
@@ -136,10 +138,12 @@ class Shell:
             upload.memo.clear()
 
     def _tick(self) -> None:
-        if self._document.session_context.session.connection_count:
+        session = self._document.session_context.session
+        if session.connection_count:
             self._status.refresh(self._workers(), self._awaited())
         else:  # the server would keep the abandoned session busy for half a minute more
             self.close()
+            session.request_expiration()  # a page that comes back starts a new one
 
     def _awaited(self) -> str:
         """Say what the page still awaits from the browser, if anything."""
@@ -172,6 +176,8 @@ class Shell:
 
     def _follow(self) -> None:
         name = self.settings.page
+        if self.settings.upload:
+            self.tables.add(self.settings.upload)
         self._share.query = query = self._visit.link()
         self._keeper.publish(query)
         if self._shown and name not in self._pages and not self._status.opening:

@@ -1,6 +1,6 @@
 // The largest is within the socket's limit on one message. On a slow network the chunks stay small,
 // so that the server's answers keep showing that the connection is alive.
-const SMALLEST_CHUNK = 2 ** 16, LARGEST_CHUNK = 2 ** 22, CHUNK_MILLISECONDS = 500
+const SMALLEST_CHUNK = 2 ** 18, LARGEST_CHUNK = 2 ** 22, CHUNK_MILLISECONDS = 1500
 
 // Returns a function that sends a file to a `Receiver`, in place of any that is still on its way.
 // That function resolves to whether the whole file has arrived.

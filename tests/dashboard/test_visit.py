@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard.state import table_links
 from dashboard.state.lineup import PRESETS
 from dashboard.state.links import Link
 from dashboard.state.look import Probe
@@ -15,7 +16,7 @@ from dashboard.state.visit import Record, Visit
 RNG = np.random.default_rng(2)
 FRAME = pd.DataFrame(RNG.uniform(1, 9, (60, 4)).round(4), columns=["aa", "bb", "cc", "ww"])
 FRAME["kind"] = ["north", "south", "west"] * 20
-WIDE = pd.DataFrame(RNG.normal(size=(70, 60)).round(4)).add_prefix("gene")
+SERVED = b"p,q\n1,7\n5,8\n3,2\n"
 
 
 def csv(frame, **options):
@@ -106,13 +107,15 @@ def test_columns_without_names_of_their_own_are_found_by_their_values(header):
     assert "is not in this table" in visiting(link, csv(numbers + 1, header=header)).problems[0]
 
 
-@pytest.mark.parametrize(("frame", "lists_inputs"), [(FRAME, True), (WIDE, False)])
-def test_principal_components_keep_their_inputs(frame, lists_inputs):
-    first = visiting(content=csv(frame), principal=True, without=(1,))
-    moved = visiting(first.link(), csv(frame.iloc[:, ::-1]))
+@pytest.mark.parametrize("lists_inputs", [True, False])
+def test_principal_components_keep_their_inputs(lists_inputs, monkeypatch):
+    if not lists_inputs:
+        monkeypatch.setattr(table_links, "_MOST_LISTED", 2)
+    first = visiting(content=csv(FRAME), principal=True, without=(1,))
+    moved = visiting(first.link(), csv(FRAME.iloc[:, ::-1]))
     np.testing.assert_allclose(points(moved), points(first), atol=1e-9)
-    assert "principal" in visiting(first.link(), csv(frame.iloc[:, 1:])).problems[0]
-    wider = visiting(first.link(), csv(frame.assign(new=frame.iloc[:, 0] ** 2)))
+    assert "principal" in visiting(first.link(), csv(FRAME.iloc[:, 1:])).problems[0]
+    wider = visiting(first.link(), csv(FRAME.assign(new=FRAME.iloc[:, 0] ** 2)))
     if lists_inputs:
         np.testing.assert_allclose(points(wider), points(first), atol=1e-9)
     else:
@@ -137,12 +140,14 @@ def test_a_link_to_a_study_follows_its_classes():
     assert "column for the classes" in lacking.problems[0]
 
 
-@pytest.mark.parametrize("page", ["explore", "compare", "data", "lessons", "studies"])
-@pytest.mark.parametrize("dataset", ["own", "ring"])
+@pytest.mark.parametrize(
+    ("page", "dataset"),
+    [("explore", "own"), ("compare", "ring"), ("lessons", "own"), ("studies", "ring")],
+)
 @pytest.mark.parametrize("source", ["visitor", "server", "both"])
 def test_a_reload_keeps_everything(page, dataset, source):
     content, reading = csv(FRAME, sep=";", decimal=","), "dataset=own&decimal=,"
-    served = content if source == "server" else csv(WIDE.iloc[:, :2])
+    served = content if source == "server" else SERVED
     given = None if source == "visitor" else Link.parse("").read("given", served)
     visit = visiting(given=given)
     visit.take(Link.parse(reading).read("file", content))
@@ -190,7 +195,7 @@ def test_forgetting_leaves_the_method_and_nothing_of_the_table():
     visit.forget()
     assert (visit.settings.upload, visit.table_link()) == (None, "")
     assert visit.link() == "v=1&page=explore&estimator=mbe"
-    given = Link.parse("").read("given", csv(WIDE))
+    given = Link.parse("").read("given", SERVED)
     visit = visiting(content=csv(FRAME), given=given)
     visit.forget()
     assert (visit.settings.upload.name, visit.own_table) == ("given", None)

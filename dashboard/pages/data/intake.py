@@ -12,8 +12,7 @@ from kde_engine.datasets.tables import limits
 _ABOUT = (
     "CSV, TSV or other text (gzipped too), Excel, ODS, Parquet, JSON or .npy. "
     f"Up to {limits.MAX_BYTES // 10**6} MB, {limits.MAX_ROWS // 10**6} million rows and "
-    f"{limits.MAX_COLUMNS:,} columns. Only you see it: this tab keeps it through reloads, until "
-    "you close the tab or forget the file."
+    f"{limits.MAX_COLUMNS:,} columns. Only you see it, and only this tab keeps it."
 )
 
 

@@ -74,27 +74,31 @@ async function serverIsInReach() {
     const about = await get(`${app}/metadata`) // which starts no session
     if (about.ok) return "url" in (await about.json())
     // The server wants a login, unless it is a network's own login page that answers everything.
-    return about.type == "opaqueredirect" && (await get("static/extensions/panel/images/favicon.ico")).ok
+    return about.type == "opaqueredirect" && (await get("static/extensions/panel/images/icon-16x16.png")).ok
   } catch {
     return false
   }
 }
 
+// Returns how long the server must have been in reach before a reload.
+function patience() {
+  const {attempts = 0, gaveUpAt = 0} = recall()
+  // A server that serves the page but refuses its socket must not be asked in a tight loop.
+  if (isClosed()) return Math.min(PROBE_PAUSE * 2 ** attempts, LONG_PATIENCE)
+  // Another process can answer while ours is busy, and on a slow network a long message is silence.
+  const mayBeSlow = !loaded || Date.now() - gaveUpAt < 2 * LONG_PATIENCE
+  return SEVERAL_PROCESSES || mayBeSlow ? LONG_PATIENCE : PATIENCE
+}
+
 // The server drops a session with its socket, so only a reload can bring the page back. A socket
 // that is merely silent may resume. It is given up only if the server answers other requests.
 async function keepTrying() {
-  // A server that serves the page but refuses its socket must not be asked in a tight loop.
-  const {attempts = 0} = recall()
-  const backoff = Math.min(PROBE_PAUSE * 2 ** attempts, LONG_PATIENCE)
   let answers = 0
-  for (;;) {
+  do {
     await new Promise(resolve => setTimeout(resolve, PROBE_PAUSE))
     answers = lost && (await serverIsInReach()) && lost ? answers + 1 : 0
-    // Another process can answer while ours is busy, and a first document can be slow to arrive.
-    const patience = isClosed() ? backoff : SEVERAL_PROCESSES || !loaded ? LONG_PATIENCE : PATIENCE
-    if ((answers - 1) * PROBE_PAUSE >= patience) break
-  }
-  remember({attempts: (recall().attempts ?? 0) + 1})
+  } while (!answers || (answers - 1) * PROBE_PAUSE < patience())
+  remember({attempts: (recall().attempts ?? 0) + 1, gaveUpAt: isClosed() ? undefined : Date.now()})
   location.reload()
   setTimeout(keepTrying, LONG_PATIENCE) // in case the visitor stops the reload
 }

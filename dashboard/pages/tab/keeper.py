@@ -8,7 +8,6 @@ from typing import Any
 
 import param
 
-from dashboard.collecting import collect_until_freed
 from dashboard.pages.brisk import FixedStyles
 from dashboard.pages.component import script
 from dashboard.pages.screen import Screen
@@ -86,8 +85,6 @@ class Keeper(FixedStyles, Receiver):
             case "go":
                 visit.go_to(message["query"])
             case "forget":
-                if upload := visit.own_table:
-                    collect_until_freed(upload)
                 visit.forget()
             case "not kept":
                 self._warn(
