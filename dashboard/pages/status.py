@@ -25,7 +25,8 @@ class Status:
         busy = {w: seconds for w in workers if (seconds := w.busy_for or 0) > _NOTICEABLE}
         slow = [worker for worker, seconds in busy.items() if seconds > _WORTH_TELLING]
         if not slow:
-            self.pane.object = "Working…" if busy else f"{awaited}…" if awaited else "Up to date"
+            idle = f"{awaited}…" if awaited else "Up to date"
+            self.pane.object = "Working…" if busy else idle
             return
         # Without a value the bar sweeps, which suits a step that reports no progress.
         value = f' value="{slow[0].progress:.2f}"' if slow[0].progress else ""
