@@ -15,6 +15,7 @@ import numpy as np
 
 APP = sys.executable, "-c", "from dashboard.cli import main; main()", "--no-show"
 PANEL_SERVE = sys.executable, "-m", "panel", "serve", "dashboard", "--address", "127.0.0.1"
+LAN_NAME = "classroom.test"  # for this computer; unlike localhost, it is no secure context
 ROOT = Path(__file__).parents[2]
 TIMEOUT = int(
     os.environ.get("BROWSER_TIMEOUT", 120)
@@ -24,7 +25,12 @@ TIMEOUT = int(
 def launch(playwright):
     return playwright.chromium.launch(
         executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
-        args=["--disable-background-networking", "--disable-quic"],
+        args=[
+            "--disable-background-networking",
+            "--disable-quic",
+            "--no-proxy-server",
+            f"--host-resolver-rules=MAP {LAN_NAME} 127.0.0.1",
+        ],
     )
 
 
