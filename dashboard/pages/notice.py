@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
+from dashboard.caution import Caution
 from dashboard.pages.widgets import html
 
 
@@ -14,7 +15,8 @@ class Notice:
         board.append(self.pane)
 
     def tell(self, sentences: Sequence[str]) -> None:
-        self._show(" ".join(sentences), "note", "status", fade=False)
+        kind = "note caution" if any(isinstance(s, Caution) for s in sentences) else "note"
+        self._show(" ".join(sentences), kind, "status", fade=False)
 
     def complain(self, sentence: str, fade: bool = True) -> None:
         """Faded plots belong to the last setting that worked."""

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dashboard.caution import Caution
 from dashboard.state.builders import Basis, build_estimator, find_basis, warn_if_method_unsuited
 from dashboard.state.data import Data, load_data
 from dashboard.state.recipe import Method, Recipe
@@ -116,9 +117,8 @@ class Analysis:
         chosen = self.basis.bandwidth.note if self.basis.bandwidth else ""
         with collect_warnings() as doubts:
             warn_if_method_unsuited(self.method, self.data, self.basis)
-        warnings = [
-            w.replace("AutoKDE", "“Tune for me”") for w in doubts + self._basis[1] + self._fit[1]
-        ]
+        doubts += self._basis[1] + self._fit[1]
+        warnings = [Caution(doubt.replace("AutoKDE", "“Tune for me”")) for doubt in doubts]
         notes = [*warnings, *self.data.notes, chosen]
         cells = np.ptp(self.data.region, axis=1) / _PICTURE_NODES[self.data.sample.dimension]
         if (unseen := share_narrower_than(self.density._groups, cells / 2)) > _UNSEEN_SHARE:

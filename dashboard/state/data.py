@@ -153,6 +153,8 @@ class Data:
             )
         if weightless := np.count_nonzero(self.sample.weights == 0):
             notes.append(f"Points of weight zero, which do not count: {weightless:,}.")
+        if light := np.count_nonzero(~self.sample.is_counted) - weightless:
+            notes.append(f"Points of negligible weight, which set no kernel's width: {light:,}.")
         if self.scale.units:
             notes.append("The axes are standardised, and so are the plots' densities.")
         if self.scale.log_axes:
@@ -169,7 +171,7 @@ class Data:
             step = steps[axis] * self.units[axis]
             notes.append(
                 f"{self.axes[axis].name} is tied or rounded, with values typically {step:.2g} "
-                "apart. Kernels narrower than that show the rounding."
+                "apart."
             )
         return notes
 

@@ -100,13 +100,16 @@ class Scene:
     def chosen_kernels(self, among: Ints | None = None) -> Ints:
         """The kernels to outline, from all or from the given rows."""
         sample, count = self.data.sample, self.look.kernel_count
-        rows = np.arange(sample.n) if among is None else among
+        rows = (
+            np.flatnonzero(sample.is_counted) if among is None else among[sample.is_counted[among]]
+        )
         if self.look.kernel_choice == "anisotropic":
             return rows[np.argsort(-self.analysis.anisotropy[rows])[:count]]
         if among is None:
-            return sample.stage(
-                ("spread", count), lambda: outlines.even_spread(sample.points, count)
-            )
+            points = sample.counted[0]
+            return rows[
+                sample.stage(("spread", count), lambda: outlines.even_spread(points, count))
+            ]
         return rows[outlines.even_spread(self.section.flatten(sample.points[rows]), count)]
 
     @cached_property

@@ -132,7 +132,7 @@ def warn_if_set_by_far_points(
             warn(
                 f"{chooser} is set by {counted(far, 'point')} far from the rest: the bandwidth is "
                 f"{inflation:,.{int(inflation < 10)}f} times what the other points give. Leave out "
-                "such outliers, or use the plugin rule or AutoKDE, which they do not sway."
+                "such outliers, or use the plugin rule or AutoKDE, which are robust to them."
             )
 
     try:

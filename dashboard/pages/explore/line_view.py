@@ -27,6 +27,7 @@ from kde_engine.arrays import Floats, Ints
 from kde_engine.diagnostics.histogram import histogram
 from kde_engine.diagnostics.outlines import kernel_curves
 from kde_engine.estimators.held_out import smooth_part
+from kde_engine.weights import weighted_quantile
 
 _DRAWN_CONTRIBUTORS = 60
 _SPIKE_HEIGHT = 2  # times the peak of the rest
@@ -45,6 +46,12 @@ class _Picture:
     magnification: int  # of single kernels, which at weight 1/n would be too low to see
 
 
+def _typical_peak(peaks: Floats, weights: Floats) -> float:
+    """Return the kernels' median height. Where weights are uneven, the heavy kernels decide."""
+    shares = weights / weights.sum()
+    return float(weighted_quantile(peaks, shares, 0.5) if np.ptp(shares) else np.median(peaks))
+
+
 def _picture(scene: Scene, view: Viewport) -> _Picture:
     sample, grid = scene.data.sample, scene.analysis.picture(2 * view.width, view.x)
     truth = scene.truth_on(grid)
@@ -56,10 +63,10 @@ def _picture(scene: Scene, view: Viewport) -> _Picture:
         rest = smooth_part(scene.analysis.density, sample)._on_grid(view.width, view.x).values
         heights = [np.minimum(h, _SPIKE_HEIGHT * rest.max()) for h in heights]
     top = max(float(h.max(initial=0)) for h in heights) or 1.0
-    counted = sample.stage("counted rows", lambda: np.flatnonzero(sample.weights))
+    counted = sample.stage("counted rows", lambda: np.flatnonzero(sample.is_counted))
     some = counted[:: max(1, len(counted) // 100)]
     peaks = kernel_curves(scene.analysis.kernels, some)[..., 1].max(axis=1)
-    wanted = 0.15 * top / np.median(peaks)
+    wanted = 0.15 * top / _typical_peak(peaks, sample.weights[some])
     steps = [s * 10**power for power in range(8) for s in (1, 2, 5)]
     magnification = max((s for s in steps if s <= wanted), default=1) if wanted > 5 else 1
     bottom = min(float(grid.values.min()), 0.0)

@@ -80,7 +80,7 @@ function exportDialog(model) {
   }
 
   model.on("msg:custom", message => {
-    const {tables, texts, notes, number, piece, file, problem} = plain(message)
+    const {tables, texts, notes, number, piece, file, caution, problem} = plain(message)
     if (piece != null) pieces = [...pieces.slice(0, number), piece]
     if (tables || file || problem) setBusy(false)
     if (problem) tell(problem, "problem")
@@ -97,7 +97,7 @@ function exportDialog(model) {
       const parts = html ? [pieces[0].replace("<!--plots-->", plotsAsHtml)] : ["\ufeff", ...pieces]
       save(parts, file, html ? "text/html" : "text/csv")
       pieces = []
-      tell(`Saved as ${file}.`)
+      tell(`Saved as ${file}. ${caution}`.trim(), caution ? "problem" : "hint")
     }
   })
 

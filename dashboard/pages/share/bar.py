@@ -19,6 +19,7 @@ from dashboard.state.scene import Scene
 from dashboard.state.snippet import python_snippet
 from dashboard.state.statement import methods_statement
 from dashboard.state.worker import Worker
+from kde_engine.exceptions import collect_warnings
 from kde_engine.studies.plan import Tables
 
 
@@ -69,7 +70,10 @@ class ShareBar(FixedStyles, JSComponent):
             self._send_file("kernelscope-report.html", [html_report(source)])
         elif wanted in TABLES:
             title, compute = TABLES[wanted]
-            self._send_file(f"{title.lower().replace(' ', '-')}.csv", csv_pieces(compute(source)))
+            with collect_warnings() as doubts:
+                columns = compute(source)
+            name = f"{title.lower().replace(' ', '-')}.csv"
+            self._send_file(name, csv_pieces(columns), " ".join(doubts))
         else:
             texts = {
                 "Methods": methods_statement(source),
@@ -82,8 +86,8 @@ class ShareBar(FixedStyles, JSComponent):
                 notes=source.analysis.notes,
             )
 
-    def _send_file(self, name: str, pieces: Iterable[str]) -> None:
+    def _send_file(self, name: str, pieces: Iterable[str], caution: str = "") -> None:
         for number, piece in enumerate(pieces):
             self.worker.announce("Exporting")
             self._send(number=number, piece=piece)
-        self._send(file=name)
+        self._send(file=name, caution=caution)
