@@ -34,7 +34,7 @@ from dashboard.state.table_links import (
     write_marks,
 )
 from dashboard.state.upload import Choice, Reading, Upload
-from kde_engine.datasets.tables.delimited import SEPARATORS
+from kde_engine.datasets.tables.table import SEPARATORS
 
 VERSION = 1
 OWN_PAGES = "lessons", "studies"  # which have fields of their own in place of the settings

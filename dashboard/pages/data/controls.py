@@ -21,7 +21,7 @@ from dashboard.pages.widgets import (
 from dashboard.state.links import ENCODINGS
 from dashboard.state.settings import Settings
 from dashboard.state.upload import Reading, Upload
-from kde_engine.datasets.tables.delimited import SEPARATORS
+from kde_engine.datasets.tables.table import SEPARATORS
 
 _READING: dict[str, tuple[str, dict[Any, str]]] = {
     "sheet": ("Sheet", {}),

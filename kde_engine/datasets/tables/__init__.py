@@ -1,12 +1,14 @@
 """Reading tables as people save them."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
 from kde_engine.datasets.tables import limits
-from kde_engine.datasets.tables.table import Options, Table
-from kde_engine.exceptions import DataError
+from kde_engine.datasets.tables.table import SEPARATORS, Doubt, Options, Table
+from kde_engine.exceptions import DataError, warn
+from kde_engine.validation import one_of, whole_number
 
 
 def read_content(source: str | os.PathLike[str] | bytes | IO[bytes] | IO[str]) -> bytes:
@@ -32,6 +34,11 @@ def read_table(
     decimal: str | None = None,
     day_first: bool | None = None,
     encoding: str | None = None,
+    header_line: int | None = None,
+    row_names: bool | None = None,
+    pad_rows: bool | None = None,
+    missing: float | str | Iterable[float | str] = (),
+    mask_sentinels: bool = False,
 ) -> Table:
     """Read delimited text (gzipped too), Excel, ODS, Parquet, JSON records or `.npy`.
 
@@ -48,6 +55,18 @@ def read_table(
     decimal : "." or ",", optional
     day_first : bool, optional
     encoding : str, optional
+    header_line : int, optional
+        The line of the file, or the row of the sheet, that holds the names, counted from 1.
+    row_names : bool, optional
+        Where the header is one name short: whether the first column is the unnamed one, as in R's
+        files, or the last.
+    pad_rows : bool, optional
+        Where spaces separate the cells and a row has too few: whether its last cells are the
+        missing ones, or the row is left out.
+    missing : number, str or a list of them
+        Further values that stand for a missing one, in any column.
+    mask_sentinels : bool
+        Make the values that `Table.sentinels` would list missing, each in its own column.
 
     Examples
     --------
@@ -55,8 +74,25 @@ def read_table(
     >>> table.frame.to_dict("list")
     {'size': [1.5, 2.0], 'price': [1200.0, nan]}
     """
-    from kde_engine.datasets.tables.reader import parse  # its libraries are slow to import
+    from kde_engine.datasets.tables.formats import parse  # its libraries are slow to import
 
+    if separator is not None:
+        one_of(SEPARATORS, separator, "separator")
+    if decimal not in (None, ".", ","):
+        raise ValueError(f'decimal must be "." or ",", not {decimal!r}.')
+    if header_line is not None:
+        header_line = whole_number(header_line, "header_line", 1)
+        if header is False:
+            raise ValueError("A file without a header has no header line. Leave one of them out.")
+    codes = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
+    layout = header_line, row_names, pad_rows
+    gaps = tuple(map(str, codes)), bool(mask_sentinels)
     content = read_content(source)
     limits.check_bytes(len(content))
-    return parse(content, Options(sheet, header, separator, decimal, day_first, encoding))
+    table = parse(
+        content, Options(sheet, header, separator, decimal, day_first, encoding, *layout, *gaps)
+    )
+    for note in table.notes:
+        if isinstance(note, Doubt):
+            warn(note)
+    return table

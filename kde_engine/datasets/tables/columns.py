@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from kde_engine.datasets.tables import cells
+from kde_engine.datasets.tables.table import Doubt
 
 _SAMPLE = 500
 
@@ -142,7 +143,7 @@ class Converter:
 
     def _doubt(self, name: str, option: str, sentence: str) -> None:
         self.doubts[name] = option
-        self.notes.append(f"{sentence}; set {option} to choose.")
+        self.notes.append(Doubt(f"{sentence}; set {option} to choose."))
 
     def _note_units(self, name: str, text: pd.Series) -> None:
         if text.str.contains("%", regex=False, na=False).any():

@@ -6,6 +6,7 @@ import json
 import math
 import re
 import zipfile
+from dataclasses import replace
 from typing import Any
 from xml.parsers import expat
 
@@ -14,7 +15,10 @@ import pandas as pd
 from pyarrow import parquet
 from python_calamine import CalamineSheet, CalamineWorkbook
 
-from kde_engine.datasets.tables import layout, limits
+from kde_engine.datasets.tables import limits
+from kde_engine.datasets.tables.raw import RawTable
+from kde_engine.datasets.tables.sheet import table_of_rows
+from kde_engine.datasets.tables.table import Options
 from kde_engine.exceptions import DataError
 
 _UNPACKED = " once unpacked"
@@ -87,10 +91,8 @@ def _likeliest_sheet(book: CalamineWorkbook) -> CalamineSheet:
     return _open_sheet(book, 0) if first_filled is None else first_filled
 
 
-def read_workbook(
-    content: bytes, sheet: str | int | None, header: bool | None, notes: list[str]
-) -> tuple[pd.DataFrame, layout.Row, tuple[str, ...]]:
-    """A sheet's cells, its header, and the names of all sheets."""
+def read_workbook(content: bytes, options: Options, notes: list[str]) -> RawTable:
+    sheet = options.sheet
     if content.startswith(b"PK"):
         _check_workbook(content)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -101,14 +103,8 @@ def read_workbook(
         raise DataError(f"The sheet {name!r} has no rows. Choose another.")
     if len(names) > 1:
         notes.append(f"This is the sheet {name!r}, one of {len(names)}.")
-    top = [
-        [f"{c:.15g}" if isinstance(c, float) else str(c) for c in row]
-        for row in rows[:_SAMPLE_ROWS]
-    ]
-    found = layout.find_layout(top, header)
-    layout.describe(found, top, notes)
-    titles = [] if found.header is None else top[found.header]
-    return pd.DataFrame(rows[found.start :], dtype=object), titles, names
+    first_line = 1 + (cells.start or (0, 0))[0]
+    return replace(table_of_rows(rows, options, notes, first_line), sheets=names)
 
 
 def read_parquet(content: bytes) -> pd.DataFrame:

@@ -10,17 +10,10 @@ import pandas as pd
 
 from kde_engine.datasets.tables import layout, limits
 from kde_engine.datasets.tables.cells import is_missing, is_value
+from kde_engine.datasets.tables.encoding import decode
+from kde_engine.datasets.tables.raw import RawTable
+from kde_engine.datasets.tables.table import SEPARATORS, Options
 from kde_engine.exceptions import DataError
-
-_ONE_COLUMN = "\x1f"  # a separator that no table uses
-SEPARATORS = {
-    "tab": "\t",
-    "semicolon": ";",
-    "comma": ",",
-    "bar": "|",
-    "space": " ",
-    "none": _ONE_COLUMN,
-}
 
 _SAMPLE_ROWS, _SAMPLE_CELLS, _SAMPLE_CHARACTERS = 200, 6000, 2_000_000
 _COMMENT = re.compile(r"^[ \t]*(?:#+(?:[ \t].*|[^\n,;\t|/0-9]*)|(?://|%%? |```).*)$", re.MULTILINE)
@@ -111,10 +104,12 @@ def _read_body(text: str, trial: _Trial, skip: int) -> pd.DataFrame:
         ) from None
 
 
-def read_delimited(
-    text: str, separator: str | None, header: bool | None, notes: list[str]
-) -> tuple[pd.DataFrame, layout.Row, str, bool]:
-    """The cells as text, the header, the separator's name, and whether that is in doubt."""
+def read_text(content: bytes, options: Options, notes: list[str]) -> RawTable:
+    text, separator, header = (
+        decode(content, options.encoding, notes),
+        options.separator,
+        options.header,
+    )
     if declared := _DECLARED.match(text):
         names = {character: name for name, character in SEPARATORS.items()}
         separator, text = separator or names.get(declared[1]), text[declared.end() - 1 :]
@@ -147,4 +142,9 @@ def read_delimited(
     body = trial.rows[found.start :]
     if titles and body and all(layout.filled_width(r) == len(titles) + 1 for r in body if r):
         titles = ["", *titles]  # R writes no name for the row names
-    return _read_body(text, trial, skip), titles, trial.name, doubtful
+    doubt = (
+        "The commas may part columns, or the digits of one column. They are read as parting columns"
+    )
+    doubts = {"separator": doubt} if doubtful else {}
+    frame = _read_body(text, trial, skip)
+    return RawTable(frame, titles, separator=trial.name, is_grid=True, doubts=doubts)

@@ -1,11 +1,25 @@
 """`Table`: what was read, and how."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ONE_COLUMN = "\x1f"  # a separator that no table uses
+SEPARATORS = {
+    "tab": "\t",
+    "semicolon": ";",
+    "comma": ",",
+    "bar": "|",
+    "space": " ",
+    "none": _ONE_COLUMN,
+}
+
+
+class Doubt(str):
+    """A note that the numbers may be wrong. `read_table` also emits it as a `KDEWarning`."""
 
 
 class Options(NamedTuple):
@@ -17,6 +31,11 @@ class Options(NamedTuple):
     decimal: str | None
     day_first: bool | None
     encoding: str | None
+    header_line: int | None = None
+    row_names: bool | None = None
+    pad_rows: bool | None = None
+    missing: tuple[str, ...] = ()
+    mask_sentinels: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +44,25 @@ class Table:
     Attributes
     ----------
     frame : pandas.DataFrame
-        Columns of numbers, dates or text, with missing values as NaN, NaT or NA.
+        Columns of numbers, dates, durations or text, with missing values as NaN, NaT or NA.
     notes : tuple of str
         Sentences on what was detected or skipped.
     sheets : tuple of str
         A workbook's sheets; empty for other formats.
     ambiguous : dict
         For each column that could be read in two ways, the argument of `read_table` that chooses.
+    units : dict
+        The units that the file gives beside its names, by column.
+    times_of_day : tuple of str
+        The columns whose dates are bare times of day, which `frame` holds on 1970-01-01.
+    sentinels : dict
+        By column, the values that look like codes for a missing one, and are still in `frame`.
     """
 
     frame: "pd.DataFrame"
     notes: tuple[str, ...]
     sheets: tuple[str, ...]
     ambiguous: Mapping[str, str]
+    units: Mapping[str, str] = field(default_factory=dict)
+    times_of_day: tuple[str, ...] = ()
+    sentinels: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
