@@ -135,9 +135,9 @@ def test_dates(dates):
 
 
 def test_a_cell_that_is_no_number_is_counted_and_shown():
-    table = read("x,y\n1,2\n<5,3\n4,4")
+    table = read("x,y\n1,2\nc5,3\n4,4")
     assert table.frame["x"].isna().tolist() == [False, True, False]
-    assert "1, such as '<5' in row 2" in table.notes[-1]
+    assert "1, such as 'c5' in row 2" in table.notes[-1]
 
 
 def test_sheets():

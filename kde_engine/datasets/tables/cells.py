@@ -1,14 +1,25 @@
 """What a cell's text stands for: a missing value, a number or a date."""
 
+import contextlib
 import re
 from collections.abc import Iterable
+from enum import Enum, auto
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+
+from kde_engine.datasets.tables.durations import DURATION
 
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "–", "—", "−", ".", "?"]
 ) | {"#div/0!", "#value!", "#ref!", "#num!", "#name?"}
+
+# Words that people write in place of a number, and that hardly name a column.
+_GAP_WORD = re.compile(
+    r"(?i:n\.?d\.?|b\.?d\.?l\.?|trace|absent|pending|offline|dn[fs]|no data|not detected)|MM|\*+"
+)
+CENSORED = r"(?:[<>]=?|[≤≥]) ?(?:[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?|(?i:lo[dq]|m?dl|rl))"
 
 _GAPS = " '’\u00a0\u202f\u2009"  # that may group thousands under either decimal mark
 _UNITS = rf"[{_GAPS}]*(?:US\$|R\$|[%$€£¥₹₩₽]|EUR|USD|GBP|CHF)[{_GAPS}]*"
@@ -25,6 +36,9 @@ def _number_pattern(decimal: str) -> str:
 
 
 _NUMBERS = {decimal: _number_pattern(decimal) for decimal in ".,"}
+_SIMPLE_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
+_MAY_BE_VALUE = re.compile("[0-9<>]|[iI]nf")
+_LONGEST_VALUE = 60  # characters
 
 _CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?[AaPp][Mm])?"
 _TIME = rf"(?:(?:T|,? +){_CLOCK} ?(?:Z|UTC|[+-][0-9]{{2}}:?[0-9]{{2}})?)?"
@@ -32,6 +46,7 @@ _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]*\.?"
 _YEAR_FIRST = rf"[0-9]{{4}}(?:[-/.][0-9]{{1,2}}[-/.][0-9]{{1,2}}{_TIME}|-[01][0-9])"
 _YEAR_LAST = rf"([0-9]{{1,2}})[-/.]([0-9]{{1,2}})[-/.]((?:[0-9]{{2}}){{1,2}})({_TIME})"
 _NAMED = rf"(?:[0-9]{{1,2}}[- ]{_MONTH}[- ,]+|{_MONTH} [0-9]{{1,2}},? )[0-9]{{2,4}}{_TIME}"
+_PLAIN_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9]{2}:[0-9]{2}[0-9:.]*)?"
 _DATE = re.compile("|".join([_YEAR_FIRST, _YEAR_LAST, _NAMED, _CLOCK]))
 
 
@@ -56,8 +71,31 @@ def is_date(cell: str) -> bool:
     return bool(_DATE.fullmatch(cell.strip()))
 
 
+class Kind(Enum):
+    MISSING = auto()
+    GAP = auto()  # a word in place of a number
+    NUMBER = auto()  # censored ones too
+    DATE = auto()  # times and durations too
+    WORD = auto()
+
+
+def kind_of(cell: str) -> Kind:
+    bare = cell.strip()
+    if _SIMPLE_NUMBER.fullmatch(bare):
+        return Kind.NUMBER
+    if is_missing(bare):
+        return Kind.MISSING
+    if _GAP_WORD.fullmatch(bare):
+        return Kind.GAP
+    if len(bare) > _LONGEST_VALUE or not _MAY_BE_VALUE.search(bare):
+        return Kind.WORD
+    if is_date(bare) or DURATION.fullmatch(bare):
+        return Kind.DATE
+    return Kind.NUMBER if decimal_marks(bare) or re.fullmatch(CENSORED, bare) else Kind.WORD
+
+
 def is_value(cell: str) -> bool:
-    return bool(decimal_marks(cell)) or is_date(cell)
+    return kind_of(cell) in (Kind.NUMBER, Kind.DATE)
 
 
 def bare_numbers(cells: pd.Series) -> pd.Series:
@@ -102,13 +140,17 @@ def to_dates(cells: pd.Series, day_first: bool) -> pd.Series:
             # Or the parser would quietly swap them.
             return f"{century}{year}-{month}-{day}{time}" if int(month) <= 12 else None
         if re.fullmatch(_CLOCK, cell):
-            return f"1970-01-01 {cell}"
+            return "1970-01-02" if cell in ("24:00", "24:00:00") else f"1970-01-01 {cell}"
         return cell if is_date(cell) else None
 
     def parse(texts: pd.Series, form: str) -> pd.Series:
         parsed = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
         return parsed.dt.tz_localize(None).astype("datetime64[us]")
 
+    if cells.head(100).str.fullmatch(_PLAIN_DATE).all():
+        with contextlib.suppress(pa.ArrowInvalid):  # far quicker, where every cell is such
+            cast = pa.array(cells).cast(pa.timestamp("us"))
+            return pd.Series(cast.to_numpy(zero_copy_only=False), index=cells.index)
     dates = parse(cells.where(cells.str.fullmatch(_YEAR_FIRST, na=False)), "ISO8601")
     rest = cells[dates.isna() & cells.notna()]
     if len(rest):  # each distinct text once, since this parser is slow

@@ -1,108 +1,183 @@
-"""Turning columns of cells into numbers, dates or text."""
+"""Turning columns of cells into numbers, dates, durations or text."""
 
-import contextlib
 import datetime
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from kde_engine.datasets.tables import cells
-from kde_engine.datasets.tables.table import Doubt
+from kde_engine.datasets.tables import cells, durations
+from kde_engine.datasets.tables.cells import Kind
+from kde_engine.datasets.tables.table import Doubt, Options
 
 _SAMPLE = 500
+_MOST_CODES = 3  # distinct words that may stand for a missing number
+_MOST_DAYS = 100_000  # that pandas holds in a duration
 
 
-def _as_text(column: pd.Series) -> pd.Series:
+def _as_text(column: pd.Series, codes: Sequence[str] = ()) -> pd.Series:
     """Trimmed, and NA where missing."""
-    text = column.astype("string[pyarrow]").str.strip()
-    return text.mask(text.str.lower().isin(cells.MISSING))
+    text, missing = column.astype("string[pyarrow]"), [*cells.MISSING, *map(str.lower, codes)]
+    if text.head(_SAMPLE).nunique() < _SAMPLE / 10:  # few distinct cells are quicker to check
+        distinct = pd.Series(text.unique()).dropna()
+        if distinct.str.strip().equals(distinct) and not distinct.str.lower().isin(missing).any():
+            return text
+    text = text.str.strip()
+    return text.mask(text.str.lower().isin(missing))
 
 
-def _mostly(test: object, text: pd.Series) -> bool:
-    present = text.dropna()
-    sample = present.iloc[:: 1 + len(present) // _SAMPLE]
-    return bool(len(sample)) and sample.map(test).mean() >= 0.5
+def _sample(text: pd.Series) -> pd.Series:
+    present = text.dropna() if text.hasnans else text
+    return present.iloc[:: 1 + len(present) // _SAMPLE]
+
+
+def _mostly(test: Callable[[str], object], text: pd.Series) -> bool:
+    sample = _sample(text)
+    return bool(len(sample)) and sample.map(lambda cell: bool(test(cell))).mean() >= 0.5
+
+
+def _holds_numbers(text: pd.Series) -> bool:
+    """Tell whether most cells are numbers, or the others are a few codes for a missing one."""
+    if _mostly(lambda cell: cells.kind_of(cell) == Kind.NUMBER, text):
+        return any(map(cells.decimal_marks, _sample(text))) or bool(_plain_count(text))
+    words = {cell for cell in _sample(text) if cells.kind_of(cell) != Kind.NUMBER}
+    if not 0 < len(words) <= _MOST_CODES:
+        return False
+    numbers = _plain_count(text)
+    # A stray number does not make numbers of a column of a few labels.
+    labels = sum(cells.kind_of(word) != Kind.GAP for word in words)
+    return numbers > labels**2
+
+
+def _plain_count(text: pd.Series) -> int:
+    """Count the distinct numbers, up to a sample's worth."""
+    distinct = pd.Series(text.dropna().unique()).head(_SAMPLE)
+    return sum(bool(cells.decimal_marks(cell)) for cell in distinct)
+
+
+def _cast(text: pd.Series, decimal: str) -> pd.Series | None:
+    """Read a column of plain numbers with this mark, far faster than by pattern."""
+    if decimal == ",":
+        if text.str.contains(".", regex=False).any():
+            return None
+        text = text.str.replace(",", ".", regex=False)
+    try:
+        text.head(_SAMPLE).astype("float64[pyarrow]")  # a failing cast of all would take long
+        return text.astype("float64[pyarrow]").astype(np.float64)
+    except ValueError:
+        return None
 
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def _from_mixed(column: pd.Series) -> tuple[pd.Series, pd.Series]:
+def _spelled(value: object) -> object:
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        return str(pd.Timedelta(value)) if abs(value.days) < _MOST_DAYS else str(value)
+    return None if value is None or _is_number(value) else str(value)
+
+
+def _from_mixed(column: pd.Series, codes: Sequence[str]) -> tuple[pd.Series | None, pd.Series]:
     """A spreadsheet's or JSON's cells, as those that are numbers already and the others' text."""
     if column.dtype != object:
-        return pd.Series(np.nan, index=column.index), _as_text(column)
-
-    def spelled(value: object) -> object:
-        if isinstance(value, datetime.date | datetime.time):
-            return value.isoformat()
-        return None if value is None or _is_number(value) else str(value)
-
+        return None, _as_text(column, codes)
     numbers = pd.to_numeric(column.where(column.map(_is_number)), errors="coerce")
-    return numbers.astype(float), _as_text(column.map(spelled))
+    return numbers.astype(float), _as_text(column.map(_spelled), codes)
 
 
-@dataclass
+def _is_numeric(numbers: pd.Series | None, text: pd.Series) -> bool:
+    if numbers is None:
+        return not text.count() or _holds_numbers(text)
+    return numbers.count() >= text.count() or _holds_numbers(_with_spelled(text, numbers))
+
+
+def _with_spelled(text: pd.Series, numbers: pd.Series | None) -> pd.Series:
+    if numbers is None:
+        return text
+    return text.fillna(numbers.dropna().map("{:.15g}".format).astype(text.dtype))
+
+
+class _Numbers:
+    """The text of a column of numbers, and the decimal marks that suit most of its cells."""
+
+    def __init__(self, text: pd.Series) -> None:
+        self._text = text
+        sampled = _marks_of(cells.bare_numbers(text.head(_SAMPLE)))
+        self._cast_mark = "," if sampled == "," else "."
+        self._cast = _cast(text, self._cast_mark)
+        self.is_plain = False  # whether `values` found nothing but bare numbers
+        if self._cast is None:
+            self.marks = _marks_of(cells.bare_numbers(text))
+        else:  # every cell suits the mark, so one that suits no other settles it
+            self.marks = sampled if len(sampled) == 1 else _marks_of(text)
+
+    def values(self, decimal: str) -> pd.Series:
+        if self._cast is not None and decimal == self._cast_mark:
+            self.is_plain = True
+            return self._cast
+        return cells.to_numbers(cells.bare_numbers(self._text), decimal)
+
+
+def _marks_of(bare: pd.Series) -> str:
+    """The decimal marks that suit the most cells; none if no cell has a mark."""
+    marked = bare[bare.str.contains("[.,]", na=False)]
+    counts = {mark: int(cells.fitting(marked, mark).sum()) for mark in ".,"}
+    return "".join(mark for mark in counts if counts[mark] == max(counts.values()) > 0)
+
+
 class Converter:
-    """`decimal` and `day_first` are the caller's choices, where made."""
+    """`doubts` gathers, by column, the option that would settle how it is read."""
 
-    decimal: str | None
-    day_first: bool | None
-    separator: str | None
-    notes: list[str]
-    doubts: dict[str, str] = field(default_factory=dict)  # by column, the option that settles it
+    def __init__(self, options: Options, separator: str | None, notes: list[str]) -> None:
+        self.decimal, self.day_first = options.decimal, options.day_first
+        self._codes, self.separator, self.notes = options.missing, separator, notes
+        self.doubts: dict[str, str] = {}
 
     def convert(self, frame: pd.DataFrame) -> pd.DataFrame:
         loose = {
-            name: _from_mixed(column)
+            name: _from_mixed(column, self._codes)
             for name, column in frame.items()
             if column.dtype.kind not in "biufmM"
         }
         converted = dict(frame.items())
-        plain = self._plain_columns({name: text for name, (_, text) in loose.items()})
-        converted |= {name: values.fillna(loose.pop(name)[0]) for name, values in plain.items()}
-        numeric = {
-            name: cells.bare_numbers(text)
-            for name, (numbers, text) in loose.items()
-            if numbers.count() >= text.count()
-            or _mostly(lambda c: bool(cells.decimal_marks(c)), text)
-        }
-        marks = {name: self._own_marks(bare) for name, bare in numeric.items()}
+        numeric = {name: _Numbers(pair[1]) for name, pair in loose.items() if _is_numeric(*pair)}
         # What one column leaves open, the others may settle.
-        settled = {mark for mark in marks.values() if len(mark) == 1}
+        settled = {column.marks for column in numeric.values() if len(column.marks) == 1}
         for name, (numbers, text) in loose.items():
             if name in numeric:
-                decimal = self._choose_mark(name, marks[name], settled, text)
-                converted[name] = cells.to_numbers(numeric[name], decimal).fillna(numbers)
-                self._note_units(name, text)
-                self._note_unread(name, text, converted[name], "numbers")
-            elif _mostly(cells.is_date, text):
-                converted[name] = cells.to_dates(text, self._choose_order(name, text))
-                self._note_unread(name, text, converted[name], "dates")
+                values = numeric[name].values(
+                    self._choose_mark(name, numeric[name].marks, settled, text)
+                )
+                converted[name] = values if numbers is None else values.fillna(numbers)
+                if not numeric[name].is_plain:
+                    self._note_units(name, text)
+                    self._note_unread(name, text, converted[name], "numbers")
+            elif _mostly(lambda cell: cells.kind_of(cell) == Kind.DATE, text):
+                converted[name] = self._times(name, text)
             else:
-                spelled = numbers.dropna().map("{:.15g}".format).astype(text.dtype)
-                converted[name] = text.fillna(spelled)
+                converted[name] = _with_spelled(text, numbers)
         if self.decimal is None and "," in settled:
             self.notes.append("Commas are decimal marks.")
-        return pd.DataFrame(converted)
+        return pd.DataFrame(converted, copy=False)
 
-    def _plain_columns(self, texts: dict[str, pd.Series]) -> dict[str, pd.Series]:
-        """Where no comma can be a decimal mark, a cast reads most columns far faster."""
-        commas = (text.str.contains(",", regex=False).any() for text in texts.values())
-        if self.decimal == "," or self.separator == "semicolon" or any(commas):
-            return {}
-        plain = {}
-        for name, text in texts.items():
-            with contextlib.suppress(ValueError):
-                plain[name] = text.astype("float64[pyarrow]").astype(np.float64)
-        return plain
-
-    def _own_marks(self, bare: pd.Series) -> str:
-        """The decimal marks that suit the most cells; none if no cell has a mark."""
-        marked = bare[bare.str.contains("[.,]", na=False)]
-        counts = {mark: int(cells.fitting(marked, mark).sum()) for mark in ".,"}
-        return "".join(mark for mark in counts if counts[mark] == max(counts.values()) > 0)
+    def _times(self, name: str, text: pd.Series) -> pd.Series:
+        """Read dates, times of day or durations."""
+        may_last = _mostly(durations.DURATION.fullmatch, text)
+        if not (may_last and durations.are_durations(name, pd.Series(text.dropna().unique()))):
+            dates = cells.to_dates(text, self._choose_order(name, text))
+            self._note_unread(name, text, dates, "dates")
+            return dates
+        in_hours = durations.counts_hours(name)
+        values = durations.to_durations(text, in_hours)
+        short = text[text.str.fullmatch("-?[0-9]+:[0-9.,]+", na=False)]
+        reading = "hours and minutes" if in_hours else "minutes and seconds"
+        how = f", with {short.iloc[0]!r} as {reading}" if len(short) else ""
+        self.notes.append(f"In {name!r}, the cells are read as durations{how}.")
+        self._note_unread(name, text, values, "durations")
+        return values
 
     def _choose_mark(self, name: str, marks: str, settled: set[str], text: pd.Series) -> str:
         if self.decimal or len(marks) < 2:
@@ -151,8 +226,20 @@ class Converter:
 
     def _note_unread(self, name: str, text: pd.Series, values: pd.Series, kind: str) -> None:
         unread = text[text.notna() & values.isna()]
-        if len(unread):
+        is_censored = unread.str.fullmatch(cells.CENSORED) & (kind == "numbers")
+        if len(others := unread[~is_censored]):
             self.notes.append(
-                f"Cells of {name!r} that are not {kind}, and count as missing: {len(unread):,}, "
-                f"such as {unread.iloc[0][:40]!r} in row {unread.index[0] + 1:,}."
+                f"Cells of {name!r} that are not {kind}, and count as missing: {_examples(others)}."
             )
+        if is_censored.any():
+            self.notes.append(
+                Doubt(
+                    f"In {name!r}, censored cells give only a limit: "
+                    f"{_examples(unread[is_censored])}. They count as missing, and leaving them "
+                    "out biases the estimate. Report their share beside it."
+                )
+            )
+
+
+def _examples(cells: pd.Series) -> str:
+    return f"{len(cells):,}, such as {cells.iloc[0][:40]!r} in row {cells.index[0] + 1:,}"

@@ -5,6 +5,7 @@ import re
 from typing import cast
 
 import charset_normalizer
+import pyarrow as pa
 
 from kde_engine.exceptions import DataError
 
@@ -76,4 +77,29 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         notes.append(f"The text is read as {chosen}.")
     if re.search("[０-９]", text):
         text = text.translate(_FULL_WIDTH)
+    return with_newlines(text)
+
+
+def with_newlines(text: str) -> str:
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+
+
+def _is_plain_utf8(content: bytes) -> bool:
+    """Tell, without a copy, whether `decode` would change nothing but the line endings."""
+    if b"\0" in content or content.endswith(b"\x1a"):
+        return False
+    if content.isascii():
+        return True
+    offsets = pa.array([0, len(content)], pa.int64()).buffers()[1]
+    try:
+        pa.LargeStringArray.from_buffers(1, offsets, pa.py_buffer(content)).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return not re.search(rb"\xef\xbc[\x90-\x99]|\xef\xbb\xbf\xef\xbb\xbf", content)
+
+
+def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """Return the text in UTF-8, with its line endings as they are if it is in that already."""
+    if encoding in (None, "utf-8") and _is_plain_utf8(content):
+        return content
+    return decode(content, encoding, notes).encode(errors="replace")

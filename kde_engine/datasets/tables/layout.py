@@ -1,74 +1,252 @@
-"""Finding the header among a table's first rows."""
+"""Finding the names, the units and the first row of data among a table's first rows."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
 
-from kde_engine.datasets.tables.cells import is_missing, is_value
+from kde_engine.datasets.tables import words
+from kde_engine.datasets.tables.cells import is_value
+from kde_engine.datasets.tables.evidence import Evidence, Row
+from kde_engine.datasets.tables.table import Options
+from kde_engine.exceptions import DataError
 
-Row: TypeAlias = Sequence[str]
-
-# What a line under the names may hold. Single letters are left out, as they are often names.
-_UNIT = re.compile(r"\s*(?:[(\[].*[)\]]|[%$€£°]\w?|\w+/\w+|[kcmµn][gmsl]|min|deg)\s*")
+# Under these, the words of a title can pass for cells.
+_LOOSE_SEPARATORS = "space", "aligned", "none"
 
 
 @dataclass(frozen=True)
 class Layout:
-    header: int | None  # its row
-    start: int  # the first row of data
+    start: int  # the first row of data, as an index
+    header: Row | None = None
+    units: Row | None = None
+    doubts: dict[str, str] = field(default_factory=dict)  # as in `RawTable`
+
+    @property
+    def names(self) -> list[str]:
+        names = list(self.header.cells) if self.header else []
+        return [re.sub(r"^#+(?=[^\W\d])", "", name) for name in names[:1]] + names[1:]
 
 
-def filled_width(row: Row) -> int:
-    """Up to its last cell that is not empty."""
-    return max((i + 1 for i, cell in enumerate(row) if cell.strip()), default=0)
+def _with_bracketed_units(row: Row) -> Row:
+    """Join "(s)" to the name before it, where spaces have parted them."""
+    return row._replace(
+        cells=re.split(r"\0(?![(\[])", re.sub(r"\0(?=[(\[])", " ", "\0".join(row.cells)))
+    )
 
 
-def usual_width(rows: Sequence[Row]) -> int:
-    widths = Counter(len(row) for row in rows if filled_width(row))
-    return max(widths, key=lambda width: (widths[width], width), default=0)
+class _Finder:
+    def __init__(self, rows: Sequence[Row], separator: str | None) -> None:
+        self._evidence = evidence = Evidence(rows)
+        self._separator = separator
+        self._rows = [
+            _with_bracketed_units(row)
+            if separator == "space" and len(row.cells) > evidence.longest
+            else row
+            for row in rows
+        ]
+
+    def from_header(self, header: int, doubts: dict[str, str] | None = None) -> Layout:
+        """Lay the table out under this row. Units, formats and rules may follow it."""
+        rows, evidence = self._rows, self._evidence
+        start, units = header + 1, None
+        for index, row in enumerate(rows[start:], start):
+            if not row.width:
+                continue
+            is_words = not evidence.is_data(row) and not evidence.has_gap_words(row)
+            describes = bool(evidence.kinds) and is_words and words.is_annotation(row.cells)
+            if not (describes or row.is_comment or words.is_rule(row.cells)):
+                break
+            fits = not row.is_comment or len(row.cells) == len(rows[header].cells)
+            if describes and fits and units is None and words.are_units(row.cells):
+                units = row
+            start = index + 1
+        return Layout(start, rows[header], units, doubts or {})
+
+    def find(self, header: bool | None) -> Layout:
+        rows, evidence = self._rows, self._evidence
+        first = self._first_of_data()
+        if first is None:
+            filled = (i for i, row in enumerate(rows) if row.width and not row.is_comment)
+            top = next((i for i in filled if self._is_full(rows[i])), 0)
+            return Layout(top) if header is False else self.from_header(top)
+        if header is False:
+            return Layout(self._top_of_data(first))
+        named = self._named_above(first)
+        if later := self._later_header(first, named):
+            return later
+        if named and not named.header.is_comment:  # type: ignore[union-attr]
+            return named
+        verdict = evidence.numbers_are_names(rows[first])
+        if verdict or (header and not named):
+            return self.from_header(first if verdict else self._top_of_data(first))
+        if verdict is None and not named:
+            doubt = f"The numbers on line {rows[first].line} may be names. They are read as data"
+            return Layout(first, doubts={"header": doubt})
+        return named or Layout(self._top_of_data(first))
+
+    def _first_of_data(self) -> int | None:
+        """Return the first row of data of the usual length. Preambles hold numbers too."""
+        evidence = self._evidence
+        data = [i for i, row in enumerate(self._rows) if evidence.is_data(row)]
+        whole = (
+            i
+            for i in data
+            if len(self._rows[i].cells) >= evidence.length
+            and self._rows[i].width <= evidence.longest
+        )
+        return next(whole, data[0] if data else None)
+
+    def _top_of_data(self, first: int) -> int:
+        """Without a header, the data start with any flawed rows just above the first sound one."""
+        while first and self._is_flawed_data(self._rows[first - 1]):
+            first -= 1
+        return first
+
+    def _is_flawed_data(self, row: Row) -> bool:
+        evidence = self._evidence
+        if row.is_comment or not row.width:
+            return False
+        if evidence.is_data(row):
+            return True
+        if len(row.cells) != evidence.length:
+            return False
+        has_values = evidence.values_in(row) > 0 and not words.common_names(row.cells)
+        return (has_values and evidence.numbers_are_names(row) is False) or evidence.has_gap_words(
+            row
+        )
+
+    def _is_full(self, row: Row) -> bool:
+        return len(self._evidence.given(row)) > len(self._evidence.used) / 2
+
+    def _could_name(self, row: Row) -> bool:
+        evidence = self._evidence
+        if not row.width or words.is_rule(row.cells) or self._is_flawed_data(row):
+            return False
+        if row.is_comment:
+            return row.width == evidence.length or len(row.cells) == evidence.length
+        if self._separator == "space":
+            return evidence.length - 1 <= len(row.cells) <= evidence.longest_below(row)
+        # A table that was saved with its index has no name for the first column.
+        return self._is_full(row) or any(map(row.cell, evidence.used[1:]))
+
+    def _fitness(self, row: Row) -> tuple[bool, bool, bool, int]:
+        evidence = self._evidence
+        unnamed_index = not row.cell(evidence.used[0]) or len(row.cells) == evidence.length - 1
+        named = sum(bool(row.cell(column)) for column in evidence.used)
+        return (
+            not row.is_comment,
+            not words.is_setting(row.cells),
+            not any(map(is_value, row.cells)),
+            min(named + unnamed_index, len(evidence.used)) - (row.width > evidence.longest),
+        )
+
+    def _candidates(self, first: int) -> list[int]:
+        """Return the rows above the data that fit its columns best, less units and formats."""
+        rows = self._rows
+        found = [i for i in range(first) if self._could_name(rows[i])]
+        if self._separator in _LOOSE_SEPARATORS:
+            # Any remark can have the right number of words, so a comment must lead to the data.
+            found = [i for i in found if not rows[i].is_comment or self._leads_to(i, first)]
+        described = {
+            index
+            for i in found
+            if _are_distinct(rows[i]) and self._is_full(rows[i])
+            for index in range(i + 1, self.from_header(i).start)
+            if words.is_annotation(rows[index].cells)
+        }
+        found = [i for i in found if i not in described]
+        best = max((self._fitness(rows[i]) for i in found), default=None)
+        return [i for i in found if self._fitness(rows[i]) == best]
+
+    def _leads_to(self, index: int, first: int) -> bool:
+        between = self._rows[index + 1 : self._top_of_data(first)]
+        return all(not row.width or words.is_annotation(row.cells) for row in between)
+
+    def _named_above(self, first: int) -> Layout | None:
+        rows, evidence = self._rows, self._evidence
+        candidates = self._candidates(first)
+        if not candidates:
+            return None
+        chosen, doubts = candidates[0], {}
+        for index in candidates[1:]:
+            upper, lower = rows[chosen], rows[index]
+            follows = index == self.from_header(chosen).start and not lower.is_comment
+            lead = words.common_names(upper.cells) - words.common_names(lower.cells)
+            if not follows or not _are_distinct(upper) or not rows[index - 1].width:
+                chosen, doubts = index, {}
+            elif self._is_like_data(index) and not self._is_like_data(chosen):
+                break  # the first row of data, with a word in place of a number
+            elif self.from_header(chosen).units:
+                break
+            elif lead < 0 or index > chosen + 1 or self._separator in _LOOSE_SEPARATORS:
+                chosen, doubts = index, {}
+            else:
+                doubts = _either_line(upper, lower)
+        return self.from_header(chosen, doubts)
+
+    def _is_like_data(self, index: int) -> bool:
+        row = self._rows[index]
+        recurs = any(other.cells == row.cells for other in self._rows[index + 1 :])
+        return recurs or self._evidence.has_usual_labels(row)
+
+    def _later_header(self, first: int, named: Layout | None) -> Layout | None:
+        """Find the names of a longer table below a few lines that only look like its data."""
+        rows, evidence = self._rows, self._evidence
+        data = [i for i in range(first, len(rows)) if evidence.is_data(rows[i])]
+        if len(evidence.used) < 2:
+            return None
+        for index in range(data[len(data) // 3], first, -1):
+            row = rows[index]
+            names_all = len(evidence.given(row)) == len(evidence.used) and _are_distinct(row)
+            is_repeat = named is not None and named.names == list(row.cells)
+            if row.is_comment or is_repeat or not names_all or any(map(is_value, row.cells)):
+                continue
+            if words.is_annotation(row.cells) or not self._could_name(row):
+                continue
+            if evidence.has_usual_labels(row):
+                continue
+            if not rows[index - 1].width or rows[index - 1].is_comment:
+                return self.from_header(index)
+            if len(evidence.kinds) > 1 or words.common_names(row.cells):
+                other = named.header if named and named.header else rows[first]
+                return self.from_header(index, _either_line(row, other))
+        return None
 
 
-def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
-    """The header is the last full line of words above the first line of values."""
-    values = Counter(i for row in rows for i, cell in enumerate(row) if is_value(cell))
-    present = Counter(i for row in rows for i, cell in enumerate(row) if not is_missing(cell))
-    used = [i for i in sorted(present) if present[i] > max(present.values()) / 10]
-    # Up to two words in a short column of values may be a title and a header.
-    typed = [i for i in used if values[i] and values[i] > (present[i] - 2) / 2]
-
-    def given(row: Row, columns: Sequence[int]) -> list[str]:
-        return [row[i] for i in columns if i < len(row) and not is_missing(row[i])]
-
-    def is_full(row: Row) -> bool:
-        return len(given(row, used)) > len(used) / 2
-
-    def is_data(row: Row) -> bool:
-        cells = given(row, typed)
-        return sum(map(is_value, cells)) > len(cells) / 2 and len(row) > max(used) / 2
-
-    filled = [i for i, row in enumerate(rows) if filled_width(row)]
-    first = next((i for i in filled if is_data(rows[i])), None)
-    if first is None:  # words only
-        top = next((i for i in filled if is_full(rows[i])), 0)
-        return Layout(None, top) if header is False else Layout(top, top + 1)
-    above = [i for i in filled if i < first and given(rows[i], used)]
-    last = given(rows[above[-1]], typed) if len(above) > 1 else []
-    if units := bool(last) and all(map(_UNIT.fullmatch, last)):
-        above.pop()
-    # A table saved with its index has no name for the first column.
-    full = [i for i in above if is_full(rows[i]) or given(rows[i], used[1:])]
-    named = [i for i in full if not any(map(is_value, rows[i]))] or full
-    most = max((len(given(rows[i], used)) for i in named), default=0)
-    named = [i for i in named if len(given(rows[i], used)) + (not given(rows[i], used[:1])) >= most]
-    if header is False or not (named or header):
-        return Layout(None, first)
-    top = named[-1] if named else first
-    return Layout(top, first if units and named else top + 1)
+def _are_distinct(row: Row) -> bool:
+    names = [cell.strip() for cell in row.cells if cell.strip()]
+    return len(set(names)) == len(names)
 
 
-def column_names(header: Row, count: int, notes: list[str]) -> list[str]:
+def _either_line(taken: Row, other: Row) -> dict[str, str]:
+    return {
+        "header_line": f"The table may begin on line {taken.line} or on line {other.line}. "
+        f"Its names are read from line {taken.line}"
+    }
+
+
+def find_layout(rows: Sequence[Row], options: Options, separator: str | None = None) -> Layout:
+    """Choose the header by how well each line above the data fits the columns below it."""
+    finder = _Finder(rows, separator)
+    if options.header_line is None:
+        found = finder.find(options.header)
+        if options.header and "header" in found.doubts:
+            return replace(found, doubts={})
+        return found
+    for index, row in enumerate(rows):
+        if row.line == options.header_line and row.width:
+            return finder.from_header(index)
+    raise DataError(
+        f"Line {options.header_line:,} is empty or absent, so it holds no names. "
+        "Count the lines from 1, with any blank ones and comments."
+    )
+
+
+def units_of(layout: Layout) -> list[str]:
+    return [words.bare_unit(cell) for cell in layout.units.cells] if layout.units else []
+
+
+def column_names(header: Sequence[str], count: int, notes: list[str]) -> list[str]:
     """One for each column, and no two alike."""
     wanted = [" ".join(name.split()) for name in header[:count]] + [""] * (count - len(header))
     names: dict[str, None] = {}
@@ -85,9 +263,11 @@ def column_names(header: Row, count: int, notes: list[str]) -> list[str]:
 
 
 def describe(layout: Layout, rows: Sequence[Row], notes: list[str]) -> None:
-    top = layout.start if layout.header is None else layout.header
-    above = [*rows[:top], *rows[top + 1 : layout.start]]
-    if skipped := sum(bool(filled_width(row)) for row in above):
+    header = layout.header.line if layout.header else None
+    above = [row for row in rows[: layout.start] if row.width and not row.is_comment]
+    if skipped := sum(row.line != header for row in above):
         notes.append(f"Lines skipped above the data: {skipped}.")
+    if layout.units:
+        notes.append(f"Line {layout.units.line} holds the units.")
     if layout.header is None:
         notes.append("There is no header, so the columns are numbered.")

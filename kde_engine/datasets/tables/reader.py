@@ -1,48 +1,113 @@
 """From a file's cells to a table with named, typed columns."""
 
 import re
+from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from kde_engine.datasets.tables import layout, limits
+from kde_engine.arrays import Mask
+from kde_engine.datasets.tables import layout, limits, sentinels
 from kde_engine.datasets.tables.columns import Converter
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.table import Doubt, Options, Table
 from kde_engine.exceptions import DataError
+from kde_engine.labels import counted, listed
 
 _TOTAL = re.compile(r"\s*(?:grand )?(?:totals?|sum|summe|gesamt):?\s*", re.IGNORECASE)
+_EPOCH = pd.Timestamp(0)
 
 
-def _trimmed(cells: RawTable, notes: list[str]) -> pd.DataFrame:
-    """Named, and without the empty rows and unnamed empty columns that spreadsheets leave."""
-    frame, header = cells.frame, cells.names
-    if cells.is_grid:
-        filled = frame.apply(lambda column: column.astype("string[pyarrow]").str.strip() != "")
-        filled = filled.fillna(False).astype(bool)
-        named = [i < len(header) and bool(header[i].strip()) for i in range(frame.shape[1])]
-        beyond = filled.iloc[:, len(header) :].any(axis=1)
-        if cells.separator and header and beyond.any():
+def _is_filled(column: pd.Series) -> Mask:
+    if column.dtype.kind == "f":  # such a column comes only from rows that are not empty
+        return np.ones(len(column), dtype=bool)
+    filled = column.astype("string[pyarrow]").str.strip() != ""
+    return filled.to_numpy(bool, na_value=False)
+
+
+def _entry(entries: Sequence[str], place: int) -> str:
+    return entries[place].strip() if place < len(entries) else ""
+
+
+def _trimmed(raw: RawTable, notes: list[str]) -> pd.DataFrame:
+    """Drop the empty rows, the unnamed empty columns and the totals that spreadsheets leave."""
+    frame, rows = raw.frame, np.zeros(len(raw.frame), dtype=bool)
+    kept = []
+    for place in frame:
+        named = _entry(raw.names, place)
+        filled = rows if named and rows.all() else _is_filled(frame[place])
+        if raw.separator and raw.names and place >= len(raw.names) and filled.any():
             raise DataError(
-                f"Row {beyond.argmax() + 1:,} has more cells than the header has names. "
+                f"Row {filled.argmax() + 1:,} has more cells than the header has names. "
                 "Look there for a stray separator, or quote the cell that holds one."
             )
-        frame = frame.loc[filled.any(axis=1), filled.any() | pd.Series(named)].reset_index(
-            drop=True
-        )
-        if len(frame) > 2 and any(_TOTAL.fullmatch(str(cell)) for cell in frame.iloc[-1, :3]):
-            frame = frame.iloc[:-1]
-            notes.append("The last row is a total, and is left out.")
-    if frame.empty:
-        raise DataError("The table has no rows. Choose a file that holds data.")
-    limits.check_shape(*frame.shape)
-    titles = [header[i] if i < len(header) else "" for i in frame.columns]
-    return frame.set_axis(layout.column_names(titles, len(titles), notes), axis=1)
+        rows = rows | filled
+        if named or filled.any():
+            kept.append(place)
+    frame = frame[kept] if rows.all() else frame.loc[rows, kept]
+    if len(frame) > 2 and any(_TOTAL.fullmatch(str(cell)) for cell in frame.iloc[-1, :3]):
+        frame = frame.iloc[:-1]
+        notes.append("The last row is a total, and is left out.")
+    return frame.reset_index(drop=True)
+
+
+def _as_numbers(codes: Sequence[str]) -> list[float]:
+    plain = pd.Series([code.replace("−", "-").replace(",", ".") for code in codes], dtype=object)
+    return pd.to_numeric(plain, errors="coerce").dropna().tolist()
+
+
+def _handle_codes(
+    frame: pd.DataFrame, options: Options, notes: list[str]
+) -> dict[str, tuple[float, ...]]:
+    """Make the caller's codes missing in `frame`, and return the other sentinels by column."""
+    flagged, given = {}, _as_numbers(options.missing)
+    for name in [name for name, dtype in frame.dtypes.items() if dtype.kind in "iuf"]:
+        column, masked = sentinels.without(frame[name], given) if given else (frame[name], 0)
+        found = sentinels.find_sentinels(column)
+        if found and options.mask_sentinels:
+            column, more = sentinels.without(column, list(found))
+            masked += more
+        elif found:
+            flagged[name] = tuple(float(sentinels.written(code)) for code in found)
+            codes = [f"{sentinels.written(c)} ({counted(n, 'cell')})" for c, n in found.items()]
+            notes.append(
+                Doubt(
+                    f"In {name!r}, {listed(codes)} may stand for missing values, far from the "
+                    "rest. They count as data; set mask_sentinels, or missing, to leave them out."
+                )
+            )
+        if masked:
+            frame[name] = column
+            notes.append(f"In {name!r}, codes for a missing value are left out: {masked:,}.")
+    return flagged
+
+
+def _is_time_of_day(column: pd.Series) -> bool:
+    if column.dtype.kind != "M" or column.dt.tz is not None:
+        return False
+    return bool(_EPOCH <= column.min() < _EPOCH + pd.Timedelta(days=1) >= column.max())
 
 
 def finish(raw: RawTable, options: Options, notes: list[str]) -> Table:
-    converter = Converter(options.decimal, options.day_first, raw.separator, notes)
-    frame = converter.convert(_trimmed(raw, notes))
+    cells = _trimmed(raw, notes) if raw.is_grid else raw.frame
+    if cells.empty:
+        raise DataError("The table has no rows. Choose a file that holds data.")
+    limits.check_shape(*cells.shape)
+    titles = [_entry(raw.names, place) for place in cells]
+    names = layout.column_names(titles, len(titles), notes)
+    units = {name: _entry(raw.units, place) for name, place in zip(names, cells, strict=True)}
+    converter = Converter(options, raw.separator, notes)
+    frame = converter.convert(cells.set_axis(names, axis=1))
+    flagged = _handle_codes(frame, options, notes)
     for option, sentence in raw.doubts.items():
         converter.doubts |= dict.fromkeys(frame, option)
         notes.append(Doubt(f"{sentence}; set {option} to choose."))
-    return Table(frame, tuple(notes), raw.sheets, converter.doubts)
+    return Table(
+        frame,
+        tuple(notes),
+        raw.sheets,
+        converter.doubts,
+        {name: unit for name, unit in units.items() if unit},
+        tuple(name for name, column in frame.items() if _is_time_of_day(column)),
+        flagged,
+    )

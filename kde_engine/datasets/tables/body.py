@@ -1,0 +1,142 @@
+"""Splitting delimited rows into cells: quickly where they are regular, and otherwise with care."""
+
+import io
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import compute, csv
+
+from kde_engine.datasets.tables import limits
+from kde_engine.datasets.tables.cells import MISSING
+from kde_engine.datasets.tables.evidence import Row
+from kde_engine.datasets.tables.table import SEPARATORS
+from kde_engine.exceptions import DataError
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_MISSING_AS_WRITTEN = sorted({f(w) for w in MISSING for f in (str, str.upper, str.title)} | {"NaN"})
+
+# What only the careful way reads rightly: a comment or a rule, and a quote after a space.
+_OPENS_COMMENT = r"^[ \t]*(?:#|//|%|```|&$|[+|: ]*[-=]{3})"
+_ODD_TEXT = r'^ +"|\r'
+
+_BLOCK_BYTES = 2**22
+
+
+def _plain_columns(sample: Sequence[Row], width: int) -> set[int]:
+    """Return the columns whose sampled cells are all plain numbers, or missing."""
+    plain = set()
+    for column in range(width):
+        cells = {row.cell(column) for row in sample}.difference(_MISSING_AS_WRITTEN)
+        if cells and all(map(_PLAIN_NUMBER.fullmatch, cells)):
+            plain.add(column)
+    return plain
+
+
+def _parse(body: pa.Buffer, separator: str, width: int, plain: set[int], quoted: bool) -> pa.Table:
+    names = list(map(str, range(width)))
+    types = {
+        name: pa.float64() if i in plain else pa.large_string() for i, name in enumerate(names)
+    }
+    return csv.read_csv(
+        pa.BufferReader(body),
+        csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+        csv.ParseOptions(delimiter=SEPARATORS[separator], newlines_in_values=quoted),
+        csv.ConvertOptions(column_types=types, null_values=_MISSING_AS_WRITTEN, check_utf8=False),
+    )
+
+
+def _texts(table: pa.Table) -> dict[int, pa.ChunkedArray]:
+    return {i: column for i, column in enumerate(table.columns) if column.type != pa.float64()}
+
+
+def _any_match(column: pa.ChunkedArray, pattern: str) -> bool:
+    if len(compute.unique(column[:1000])) < 100:  # few distinct cells are quicker to search
+        column = compute.unique(column)
+    return bool(compute.any(compute.match_substring_regex(column, pattern)).as_py())
+
+
+def _needs_the_text(table: pa.Table) -> bool:
+    """Tell whether how the numbers were written matters, which their values no longer show."""
+    numbers = [column for column in table.columns if column.type == pa.float64()]
+    if all(column.null_count for column in numbers):
+        # An empty row is dropped, and one of "NA" is kept.
+        blank = compute.is_null(numbers[0])
+        for column in numbers[1:]:
+            blank = compute.and_(blank, compute.is_null(column))
+        if compute.any(blank).as_py():
+            return True
+    # A decimal comma in one column can make 1.234 a thousand in another.
+    return any(_any_match(column, "[0-9],[0-9]") for column in _texts(table).values())
+
+
+def _is_regular(table: pa.Table, separator: str) -> bool:
+    texts = _texts(table)
+    odd = _ODD_TEXT + ("|^$|\t" if separator == "space" else "")
+    if separator == "space" and any(column.null_count for column in table.columns):
+        return False
+    if 0 in texts and _any_match(texts[0], _OPENS_COMMENT):
+        return False
+    return not any(_any_match(column, odd) for column in texts.values())
+
+
+def read_quickly(
+    content: bytes, offset: int, sample: Sequence[Row], separator: str, point_is_decimal: bool
+) -> pd.DataFrame | None:
+    """Read UTF-8 text from `offset` on, or return None if it is not regular.
+
+    Columns that are plain numbers throughout come as floats, and the others as text.
+    """
+    widths = {len(row.cells) for row in sample}
+    if len(widths) != 1 or (separator == "space" and content.find(b"\t", offset) >= 0):
+        return None
+    (width,), body = widths, pa.py_buffer(content).slice(offset)
+    limits.check_shape(0, max(row.width for row in sample))
+    quoted = content.find(b'"', offset) >= 0
+    if quoted and content.count(b'"', offset) % 2:
+        return None
+    if len(body) > limits.MAX_ROWS:  # a shorter text cannot be over any limit
+        limits.check_shape(content.count(b"\n", offset, -1), min(width, limits.MAX_COLUMNS))
+    plain = _plain_columns(sample, width) if point_is_decimal else set()
+    for typed in [plain, set()] if plain else [plain]:
+        try:
+            table = _parse(body, separator, width, typed, quoted)
+        except pa.ArrowInvalid:
+            continue
+        if typed and _needs_the_text(table):
+            continue
+        return _as_frame(table) if _is_regular(table, separator) else None
+    return None
+
+
+def _as_frame(table: pa.Table) -> pd.DataFrame:
+    columns = {
+        i: column.to_numpy() if column.type == pa.float64() else pd.arrays.ArrowStringArray(column)
+        for i, column in enumerate(table.columns)
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def read_carefully(text: str, sample: Sequence[Row], separator: str) -> pd.DataFrame:
+    """Read rows of any length as text. Blank lines stand for those above, so errors name a line."""
+    width = max(len(row.cells) for row in sample)
+    rows = text.strip("\n").count("\n") + 1
+    limits.check_shape(rows, 1)
+    limits.check_shape(0, max(row.width for row in sample))
+    limits.check_shape(rows, min(width, limits.MAX_COLUMNS))
+    try:
+        return pd.read_csv(
+            io.BytesIO(text.encode()),
+            sep=r"\s+" if separator == "space" else SEPARATORS[separator],
+            header=None,
+            names=range(width + 1),  # a spare one, for rows that end in a separator
+            dtype="string[pyarrow]",
+            na_filter=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError as error:
+        cause = str(error).rpartition("error: ")[2].strip()
+        raise DataError(
+            f"The rows do not line up ({cause}). Look there for a stray quote or separator."
+        ) from None
