@@ -5,7 +5,7 @@ from importlib import import_module
 
 from dashboard.terminal import write_utf8
 
-PARTS = "engine", "scale", "browser", "classroom"
+PARTS = "engine", "scale", "reading", "browser", "classroom"
 
 if __name__ == "__main__":
     write_utf8()

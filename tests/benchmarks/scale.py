@@ -30,10 +30,8 @@ def rule(name, n):
     return points, lambda points: select_bandwidth(points, name)
 
 
-def measure(case, *arguments):
-    """Seconds, and the bytes of the data, of the process before the work, and at its peak."""
-    points, work = case(*arguments)
-    work(points[:6000])
+def time_and_memory(work):
+    """Return the seconds, the process's bytes before the work and at its peak, and the result."""
     process, done = psutil.Process(), threading.Event()
     sizes = [process.memory_info().rss]
 
@@ -44,12 +42,19 @@ def measure(case, *arguments):
     watcher = threading.Thread(target=watch)
     watcher.start()
     start = time.perf_counter()
-    result = work(points)
+    result = work()
     seconds = time.perf_counter() - start
     done.set()
     watcher.join()
-    del result
-    return seconds, points.nbytes, sizes[0], max(sizes)
+    return seconds, sizes[0], max(sizes), result
+
+
+def measure(case, *arguments):
+    """Seconds, and the bytes of the data, of the process before the work, and at its peak."""
+    points, work = case(*arguments)
+    work(points[:6000])
+    seconds, before, peak, _ = time_and_memory(lambda: work(points))
+    return seconds, points.nbytes, before, peak
 
 
 def cases():

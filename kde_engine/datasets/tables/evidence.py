@@ -100,7 +100,7 @@ class Evidence:
         values = list(numbers.values())
         below = [other for other in self._valued if other.line > row.line]
         alike = sum(bool(_series_kind(list(_numbers_in(other).values()))) for other in below)
-        if not (series := _series_kind(values)) or alike >= len(below) / 2:
+        if not (series := _series_kind(values)) or not below or alike > len(below) / 2:
             return False
         columns = [(value, self._below(row, column)) for column, value in numbers.items()]
         columns = [(value, cells) for value, cells in columns if cells]

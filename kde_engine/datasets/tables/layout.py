@@ -24,7 +24,9 @@ class Layout:
     @property
     def names(self) -> list[str]:
         names = list(self.header.cells) if self.header else []
-        return [re.sub(r"^#+(?=[^\W\d])", "", name) for name in names[:1]] + names[1:]
+        if names and not any(name.startswith("#") for name in names[1:]):
+            names[0] = re.sub(r"^#+(?=\w)", "", names[0])  # a comment's mark
+        return names
 
 
 def _with_bracketed_units(row: Row) -> Row:
