@@ -10,7 +10,8 @@ from dashboard.pages.transfer import Receiver
 from kde_engine.datasets.tables import limits
 
 _ABOUT = (
-    "CSV, TSV or other text (gzipped too), Excel, ODS, Parquet, JSON or .npy. "
+    "CSV or other text, Excel, ODS, Parquet, Feather, JSON, GeoJSON, NumPy, ARFF, FITS, ECSV or "
+    "IPAC; also as zip, gz, bz2 or xz. "
     f"Up to {limits.MAX_BYTES // 10**6} MB, {limits.MAX_ROWS // 10**6} million rows and "
     f"{limits.MAX_COLUMNS:,} columns. Only you see it, and only this tab keeps it."
 )

@@ -40,7 +40,7 @@ def read_table(
     missing: float | str | Iterable[float | str] = (),
     mask_sentinels: bool = False,
 ) -> Table:
-    """Read delimited text (gzipped too), Excel, ODS, Parquet, JSON records or `.npy`.
+    """Read a table from text, Excel, ODS, Parquet, Feather, JSON, NumPy, ARFF or FITS, packed too.
 
     Whatever is not given is detected, and told in the table's notes. Where the file is ambiguous,
     the likelier reading is taken and a `KDEWarning` names the argument that chooses.
@@ -49,7 +49,8 @@ def read_table(
     ----------
     source : path, bytes or open file
     sheet : str or int, optional
-        A name, or a position from 0. By default the first sheet with cells.
+        Which of several tables: a workbook's sheet, a zip's file, a FITS extension, or a part of
+        an `.npz` or JSON file. A name, or a position from 0. By default the likeliest to hold data.
     header : bool, optional
     separator : "comma", "semicolon", "tab", "bar", "space" or "none", optional
     decimal : "." or ",", optional

@@ -1,57 +1,23 @@
-"""Telling a file's format from its content, since names are often wrong or absent."""
+"""Sending a file to its reader: plain text is read here, and all else in a child process."""
 
-import zipfile
-import zlib
-from xml.parsers.expat import ExpatError
-
-from pyarrow import ArrowException
-from python_calamine import CalamineError
-
-from kde_engine.datasets.tables import containers
+from kde_engine.datasets.tables import isolation, refusals, signatures
 from kde_engine.datasets.tables.delimited import read_text
-from kde_engine.datasets.tables.encoding import decode
-from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.reader import finish
 from kde_engine.datasets.tables.table import Options, Table
 from kde_engine.exceptions import DataError
 
-_DAMAGE = (
-    ArrowException,
-    CalamineError,
-    EOFError,
-    ExpatError,
-    OSError,
-    RecursionError,
-    ValueError,
-    zipfile.BadZipFile,
-    zlib.error,
-)
-
-
-def _read(content: bytes, options: Options, notes: list[str]) -> RawTable:
-    if content.startswith(b"\x1f\x8b"):
-        content = containers.gunzip(content)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return containers.read_workbook(content, options, notes)
-    if content.startswith(b"PAR1"):
-        return RawTable.of_frame(containers.read_parquet(content))
-    if content.startswith(b"\x93NUMPY"):
-        return RawTable.of_frame(containers.read_npy(content))
-    if content[:1] == b"\x80" and content[1:2] in b"\x02\x03\x04\x05":
-        raise DataError("The file is a pickle, which is unsafe to load. Save the table as CSV.")
-    if content.strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (b"[", b"{"):
-        records = containers.read_json(decode(content, options.encoding, []))
-        if records is not None:
-            return RawTable.of_frame(records)
-    return read_text(content, options, notes)
+_USUAL_COMPRESSION = 10
 
 
 def parse(content: bytes, options: Options) -> Table:
-    notes: list[str] = []
     try:
-        raw = _read(content, options, notes)
-    except DataError:
-        raise
-    except _DAMAGE as error:
-        raise DataError(f"The file is damaged, or is no table ({error}). Save it again.") from error
-    return finish(raw, options, notes)
+        if name := signatures.identify(content):
+            growth = _USUAL_COMPRESSION if name in signatures.COMPRESSED else 1
+            return isolation.read_in_child(content, options, growth * len(content))
+        refusals.check_format(content)
+        notes: list[str] = []
+        return finish(read_text(content, options, notes), options, notes)
+    except MemoryError:
+        raise DataError(
+            "The table is over the limit of this computer's memory. Keep fewer rows or columns."
+        ) from None

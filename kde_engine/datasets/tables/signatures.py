@@ -1,0 +1,42 @@
+"""Telling a format from a file's first bytes, since names are often wrong or absent."""
+
+import re
+
+HEAD = 2**20  # an IPAC table's keywords can fill hundreds of kB
+
+_MARK = rb"(?:\xef\xbb\xbf)?"
+_GAP = rb"[\0\s]*+"  # with the zeros of UTF-16 and UTF-32
+_IPAC_TYPE = rb"[ -]*+(?i:int(?:eger)?|long|double|float|real|char|date|doub?l?|[ildfrc])[ -]*+"
+_LINE_END = rb"[ \t\r]*+\n"
+
+# Each is long enough that no table of text starts with it, although one may with "BZh" or "PAR1".
+_SIGNATURES = {
+    "gzip": rb"\x1f\x8b",
+    "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\0",
+    "zip": rb"PK(?:\x03\x04|\x05\x06|\x07\x08)",
+    "xls": rb"\xd0\xcf\x11\xe0",
+    "Parquet": rb"PAR1[\0-\x08\x0e-\x1e]",
+    "Feather": rb"ARROW1\0\0|FEA1\0\0\0\0",
+    "Arrow stream": rb"\xff\xff\xff\xff...\0",
+    "npy": rb"\x93NUMPY",
+    "FITS": rb"SIMPLE  = +[TF]",
+    "ECSV": _MARK + rb"\s*+# %ECSV ",
+    "ARFF": _MARK + rb"(?:\s*+%[^\n]*+)*+\s*+(?i:@relation)\s",
+    # Names between bars, perhaps with their types, units and nulls, and then rows without bars.
+    "IPAC": _MARK + rb"(?:\\[^\n]*+\n|%b)*+\|[^\n]+\|%b" % (_LINE_END, _LINE_END)
+    + rb"(?:\|(?:%b\|)++%b(?:\|[^\n]*+\n){0,2}+|(?=\s*+[^|\n]++(?:\n|\Z)))(?!\|)"
+    % (_IPAC_TYPE, _LINE_END),
+    "JSON": rb'[\xef\xbb\xbf\xff\xfe\0\s]*+(?:\[%b(?:[\[\]{"0-9-]|null,|NaN,)|\{%b["}])'
+    % (_GAP, _GAP),
+}  # fmt: skip
+_PATTERNS = {name: re.compile(pattern, re.DOTALL) for name, pattern in _SIGNATURES.items()}
+
+COMPRESSED = {"gzip", "bz2", "xz", "zip", "Parquet", "Feather", "Arrow stream"}
+
+
+def identify(content: bytes) -> str | None:
+    """Name the format. Return None for plain text, and for a format that is not read."""
+    if content.startswith(b"PAR1") and content.endswith(b"\0PAR1"):
+        return "Parquet"
+    return next((name for name, start in _PATTERNS.items() if start.match(content, 0, HEAD)), None)
