@@ -69,12 +69,13 @@ def read_ecsv(content: bytes, options: Options, notes: list[str]) -> RawTable:
         return read_text(content, options, notes)
     body = re.sub(r"(?m)^#.*", "", text[len(comments) :])
     limits.check_shape(body.strip().count("\n"), len(columns))
+    # Fractions stay text for now, since older pandas would round their last digit wrongly.
+    as_text = [name for name in columns if columns[name]["datatype"].startswith(("str", "float"))]
     frame = pd.read_csv(
         io.BytesIO(body.encode()),
         sep=header.get("delimiter", " "),
         skipinitialspace=True,
-        dtype={name: str for name, column in columns.items() if column["datatype"] == "string"},
-        float_precision="round_trip",
+        dtype=dict.fromkeys(as_text, "string[pyarrow]"),
         low_memory=False,
     )
     if not isinstance(frame.index, pd.RangeIndex) or frame.shape[1] != len(columns):
