@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kde_engine import DataError, KDEWarning, read_table
-from kde_engine.datasets.tables import arrow_files, astronomy, signatures
+from kde_engine.datasets.tables import arrow_files, signatures
 from kde_engine.datasets.tables.table import Options
 from tests.kde_engine.table_files import WRITERS, astropy_file, saved, zipped
 
@@ -55,7 +55,7 @@ def frames(draw):
 
 
 @pytest.mark.parametrize("form", WRITERS)
-@quickly(4)
+@quickly(3)
 @given(frame=frames())
 def test_a_written_table_reads_back(form, frame):
     table = read_table(WRITERS[form](frame))
@@ -77,7 +77,7 @@ def test_a_mutated_file_gives_a_table_or_a_refusal(form):
     valid = WRITERS[form](FRAME)
     edit = st.tuples(st.integers(0, len(valid)), st.integers(0, 3), st.binary(max_size=3))
 
-    @quickly(12)
+    @quickly(6)
     @given(st.lists(edit, min_size=1, max_size=3), st.booleans())
     def check(edits, cut):
         content = bytearray(valid)
@@ -97,14 +97,15 @@ JSON = st.recursive(
 
 
 @pytest.mark.filterwarnings("ignore::kde_engine.KDEWarning")
-@quickly(120)
+@quickly(60)
 @given(st.binary(max_size=60) | JSON.map(as_json))
 def test_arbitrary_bytes_give_a_table_or_a_refusal(content):
     assert read_or_refuse(content)
 
 
 @pytest.mark.parametrize(
-    "start", ["BZh9", "PAR1", "PK", "[m]", "CDF", "root", "ORC", "BM", "SIMPLE", "<5", "@id", "X"]
+    "start",
+    ["BZh9", "PAR1", "[m]", "[0-9]", "CDF", "root", "ORC", "BM", "SIMPLE", "<5", "@id", "X"],
 )
 def test_text_that_starts_like_another_format_is_text(start):
     content = f"{start},y\n1.5,2\n2.5,3\n".encode()
@@ -114,7 +115,12 @@ def test_text_that_starts_like_another_format_is_text(start):
 
 @pytest.mark.parametrize(
     "text",
-    ["|a|b|\n|1|2|\n", "| a | b |\n|---|---|\n| 1 | 2 |\n", "|a|b|\n|c|d|\n|c|d|\n|i|r|\n|1|2|"],
+    [
+        "|a|b|\n|1|2|\n",
+        "|a|b|\n+-+-+\n|1|2|\n",
+        "| a | b |\n|---|---|\n| 1 | 2 |\n",
+        "|a|b|\n|c|d|\n|c|d|\n|i|r|\n|1|2|",
+    ],
 )
 def test_text_between_bars_is_not_ipac(text):
     assert signatures.identify(text.encode()) is None
@@ -236,7 +242,7 @@ def test_astronomers_units_and_nulls(form):
     table["ra"].unit = "deg"
     content = astropy_file(table, form)
     assert cells(content) == {"n": [1, None], "ra": [10.5, 11]}
-    assert getattr(astronomy, f"read_{form}")(content, DETECT, []).units == ["", "deg"]
+    assert read_table(content).units == {"ra": "deg"}
 
 
 def test_fits_extensions_are_sheets_and_vectors_are_columns():

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from kde_engine.datasets.tables import geojson
 from kde_engine.datasets.tables.choice import choose
 from kde_engine.datasets.tables.encoding import decode
@@ -63,7 +61,9 @@ def _of_object(data: dict[str, Any], options: Options, notes: list[str]) -> RawT
         raise refusal("a Jupyter notebook", "Save the table from it with to_csv")
     if data.get("type") == "Topology" and "arcs" in data:
         raise refusal("TopoJSON", "Export its points as GeoJSON or CSV, in QGIS or with ogr2ogr")
-    frame: pd.DataFrame | None = frame_of_pandas(data, notes)
+    if data.get("features") == []:
+        raise DataError("The GeoJSON has no features. Choose a file that holds points.")
+    frame = frame_of_pandas(data, notes)
     if frame is not None:
         return RawTable.of_frame(frame)
     tables = dict(_tables(data, ""))

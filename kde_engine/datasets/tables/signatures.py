@@ -7,6 +7,7 @@ HEAD = 2**20  # an IPAC table's keywords can fill hundreds of kB
 _MARK = rb"(?:\xef\xbb\xbf)?"
 _GAP = rb"[\0\s]*+"  # with the zeros of UTF-16 and UTF-32
 _IPAC_TYPE = rb"[ -]*+(?i:int(?:eger)?|long|double|float|real|char|date|doub?l?|[ildfrc])[ -]*+"
+_BRACKETED_CELL = rb'\[[^\[\]{"\n]*+\][ \t]*+[^\s\0\x1a]'  # such as [0-10], with more on its line
 _LINE_END = rb"[ \t\r]*+\n"
 
 # Each is long enough that no table of text starts with it, although one may with "BZh" or "PAR1".
@@ -25,10 +26,10 @@ _SIGNATURES = {
     "ARFF": _MARK + rb"(?:\s*+%[^\n]*+)*+\s*+(?i:@relation)\s",
     # Names between bars, perhaps with their types, units and nulls, and then rows without bars.
     "IPAC": _MARK + rb"(?:\\[^\n]*+\n|%b)*+\|[^\n]+\|%b" % (_LINE_END, _LINE_END)
-    + rb"(?:\|(?:%b\|)++%b(?:\|[^\n]*+\n){0,2}+|(?=\s*+[^|\n]++(?:\n|\Z)))(?!\|)"
+    + rb"(?:\|(?:%b\|)++%b(?:\|[^\n]*+\n){0,2}+|(?=\s*+[-+.]?\w[^|\n]*+(?:\n|\Z)))(?!\|)"
     % (_IPAC_TYPE, _LINE_END),
-    "JSON": rb'[\xef\xbb\xbf\xff\xfe\0\s]*+(?:\[%b(?:[\[\]{"0-9-]|null,|NaN,)|\{%b["}])'
-    % (_GAP, _GAP),
+    "JSON": rb"[\xef\xbb\xbf\xff\xfe\0\s]*+(?!%b)" % _BRACKETED_CELL
+    + rb'(?:\[%b(?:[\[\]{"0-9-]|null,|NaN,)|\{%b["}])' % (_GAP, _GAP),
 }  # fmt: skip
 _PATTERNS = {name: re.compile(pattern, re.DOTALL) for name, pattern in _SIGNATURES.items()}
 
