@@ -43,6 +43,12 @@ def packed(content, times):
     return packed(gzip.compress(content), times - 1) if times else content
 
 
+def long_texts(length):
+    """Return a few kB of Parquet that hold a million texts of this length."""
+    column = pa.DictionaryArray.from_arrays(np.zeros(10**6, np.int32), ["x" * length])
+    return saved(lambda f: parquet.write_table(pa.table({"a": column}), f, store_schema=False))
+
+
 def readers():
     commands = {
         child: child.as_dict(["cmdline"])["cmdline"] for child in psutil.Process().children()
@@ -57,6 +63,7 @@ OVER = {
         ods_row(ONE.format("")) * 5 + ods_row("", 10**6) + ods_row(GAP + ONE.format(""))
     ),
     "3,000 columns": json.dumps([{"o": {f"k{i}": 1}} for i in range(3000)]).encode(),
+    "too much memory": long_texts(5000),
     "nested beyond": b"[" * 10**6,
     "packed more often": packed(b"x\n1", 4),
 }
@@ -69,16 +76,10 @@ def test_a_small_file_that_stands_for_too_much_names_the_limit(cause):
     assert "limit" in str(refusal.value)
 
 
-def long_texts():
-    """Return 9 kB of Parquet that hold 5 GB of text."""
-    column = pa.DictionaryArray.from_arrays(np.zeros(10**6, np.int32), ["x" * 5000])
-    return saved(lambda f: parquet.write_table(pa.table({"a": column}), f, store_schema=False))
-
-
 @pytest.mark.parametrize(
     ("cap", "value", "content", "message"),
     [
-        ("LEAST_MEMORY", 300 * 10**6, long_texts(), r"memory: the limit .* 0\.3 GB"),
+        ("LEAST_MEMORY", 300 * 10**6, long_texts(500), r"memory: the limit .* 0\.3 GB"),
         ("LEAST_MEMORY", 300 * 10**6, ods(ods_block(10**6, 99)), r"memory: the limit .* 0\.3 GB"),
         ("LEAST_SECONDS", 0.1, ods(ods_block(10**6, 4)), r"long: the limit .* 0\.1 seconds"),
     ],

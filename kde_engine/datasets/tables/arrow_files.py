@@ -1,11 +1,13 @@
 """Parquet, Feather and Arrow's streams."""
 
 import pyarrow as pa
-from pyarrow import feather, parquet
+from pyarrow import compute, feather, parquet
 
 from kde_engine.datasets.tables import limits
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.table import Options
+
+_SMALL = 2 * 10**6  # bytes of a file that has only the least memory to be read in
 
 
 def _of_arrow(table: pa.Table) -> RawTable:
@@ -15,12 +17,27 @@ def _of_arrow(table: pa.Table) -> RawTable:
     return RawTable.of_frame(frame)
 
 
+def _text_bytes(content: bytes, schema: pa.Schema) -> int:
+    """Measure the text without spelling it out. Parquet stores a repeated text only once."""
+    kinds = pa.string(), pa.large_string(), pa.binary(), pa.large_binary()
+    names = [field.name for field in schema if field.type in kinds]
+    table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=names).read(names)
+    return sum(
+        compute.sum(compute.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
+        for column in table.columns
+        for chunk in column.chunks
+        if isinstance(chunk, pa.DictionaryArray)
+    )
+
+
 def read_parquet(content: bytes, options: Options, notes: list[str]) -> RawTable:
     file = parquet.ParquetFile(pa.BufferReader(content))
     about = file.metadata
     limits.check_shape(about.num_rows, about.num_columns)
     groups = map(about.row_group, range(about.num_row_groups))
     limits.check_bytes(sum(group.total_byte_size for group in groups), limits.UNPACKED)
+    if len(content) < _SMALL and _text_bytes(content, file.schema_arrow) > limits.LEAST_MEMORY:
+        raise MemoryError  # at once, since filling the memory takes seconds
     return _of_arrow(file.read())
 
 
