@@ -65,6 +65,7 @@ def main():
             theirs = min(in_a_process(measure, pd.read_csv, path)[0] for _ in range(2))
             seconds, added, digest = min(in_a_process(measure, ours, path) for _ in range(2))
             slowly, _, expected = in_a_process(measure, careful, path)
+            verdict = "the same table" if digest == expected else "ANOTHER TABLE"
             row(
                 title,
                 f"{size / 1e6:.0f} MB",
@@ -72,5 +73,5 @@ def main():
                 duration(seconds),
                 f"{seconds / theirs:.2g}×",
                 f"{added / 1e6:.0f} MB, {added / size:.1f}×",
-                f"{duration(slowly)}, {'the same table' if digest == expected else 'ANOTHER TABLE'}",
+                f"{duration(slowly)}, {verdict}",
             )

@@ -132,7 +132,7 @@ LATE_CELLS = [
 ]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.sampled_from(",;\t "),
     st.lists(

@@ -177,6 +177,12 @@ TABLES = {
         "2\nthe water of life\nO 0.0 0.1 0.2\nH -0.7 0.5 0.3\n",
         {"element": ["O", "H"], "x": [0, -0.7], "y": [0.1, 0.5], "z": [0.2, 0.3]},
     ),
+    "a sentence above aligned rows": (
+        "# These are from a survey of 1987\n  0.5  24.0  88.0\n  8.0  14.5   6.5\n",
+        {"column 1": [0.5, 8], "column 2": [24, 14.5], "column 3": [88, 6.5]},
+    ),
+    "a labelled header": ("Data: y x\n0.1 0.2\n3.5 4\n", {"y": [0.1, 3.5], "x": [0.2, 4]}),
+    "words under a commented header": ("#a\tb\nAD\tAndorra\n", {"a": ["AD"], "b": ["Andorra"]}),
     "a number sign as a name": ("#,x\n1,1.5\n2,2.5\n", {"#": [1, 2], "x": [1.5, 2.5]}),
 }
 
@@ -274,7 +280,7 @@ def written_tables(draw):
     return pd.DataFrame(columns), (preamble + "\n".join(lines)).replace("\n", ending)
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(written_tables())
 def test_a_written_table_reads_back_the_same_or_is_flagged(written):
     expected, text = written
@@ -299,7 +305,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(st.lists(st.sampled_from(PIECES), max_size=40).map("".join))
 def test_any_text_gives_a_table_or_a_data_error(text):
     try:

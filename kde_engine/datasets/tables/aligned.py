@@ -70,13 +70,19 @@ def find_fields(lines: Sequence[str], header: str) -> list[Span] | None:
     for start, stop in fields:
         for cell in {line[start:stop].strip() for line in checked}:
             parts = cell.split()
-            if len(parts) > 1 and is_value(parts[0]) and is_value(parts[-1]) and not is_date(cell):
+            are_values = len(parts) > 1 and is_value(parts[0]) and is_value(parts[-1])
+            if (are_values or ("  " in cell and any(map(is_value, parts)))) and not is_date(cell):
                 return None
     return fields
 
 
 def cut(line: str, fields: Sequence[Span]) -> list[str]:
     return [line[start:stop].strip() for start, stop in fields]
+
+
+def _lies_in_one(word: Span, fields: Sequence[Span]) -> bool:
+    overlaps = [_overlap(word, field) for field in fields if _overlap(word, field) > 0]
+    return len(overlaps) == 1 and overlaps[0] >= (word[1] - word[0]) / 2
 
 
 def cut_words(line: str, fields: Sequence[Span]) -> list[str]:
@@ -91,8 +97,10 @@ def cut_words(line: str, fields: Sequence[Span]) -> list[str]:
     cells: list[list[str]] = [[] for _ in fields]
     for phrase in _spans(line, r"\S+(?: \S+)*"):
         under = [i for i, field in enumerate(fields) if _overlap(phrase, field) > 0]
-        for start, stop in _spans(line[phrase[0] : phrase[1]]):
-            word = phrase[0] + start, phrase[0] + stop
+        spans = [(phrase[0] + a, phrase[0] + b) for a, b in _spans(line[phrase[0] : phrase[1]])]
+        if 1 < len(under) != len(spans) and not all(_lies_in_one(word, fields) for word in spans):
+            return [line]  # a sentence that runs across the columns
+        for word in spans:
             nearest = max(under or range(len(fields)), key=lambda i: _overlap(word, fields[i]))
             cells[nearest].append(line[word[0] : word[1]])
     return [" ".join(parts) for parts in cells]

@@ -50,7 +50,11 @@ def _with_declared_names(trial: Trial, head: Head, options: Options) -> Trial:
         return trial
     if trial.separator == "space" and comments.is_molecule(head.lines):
         return replace(trial, layout=layout.Layout(2, Row(["element", "x", "y", "z"], 0)))
-    if trial.body and (found.header is None or found.header.is_comment):
+    header = found.header
+    is_weak = header is None or (
+        header.is_comment and (trial.separator == "space" or ":" in header.cell(0))
+    )
+    if trial.body and is_weak:
         above = head.lines[: trial.body[0].line - 1]
         if names := comments.declared_names(above, usual_length(trial.body)):
             return replace(trial, layout=layout.Layout(found.start, Row(names, 0)))
@@ -183,9 +187,10 @@ class _Reader:
         if self._options.pad_rows or '""' in text or _lacks_only_remarks(frame, short, count):
             return frame
         rows = f"Rows with too few cells: {short.sum():,}, such as row {short.argmax() + 1:,}."
-        if self._options.pad_rows is None and short.any():
+        holds_values = any(map(is_value, frame[short].head(200).to_numpy().flat))
+        if self._options.pad_rows is None and holds_values:
             self._doubts["pad_rows"] = (
-                f"{rows} Which cells they lack is unknown, so they are left out"
+                f"{rows} Their cells have no sure place, so they are left out"
             )
         elif short.any():
             self._notes.append(f"{rows} They are left out.")
@@ -195,7 +200,7 @@ class _Reader:
         """Where one name is missing, it is the last, or that of the row names, as R writes them."""
         sample, header = self._trial.body, self._trial.layout.header
         count = len(self._names) + 1
-        if not header or any(len(row.cells) < count for row in sample):
+        if not header or usual_length(sample) < count:
             return
         if max(row.width for row in sample) != count:
             return
@@ -214,9 +219,10 @@ class _Reader:
         if row_names is None:
             row_names = could_be and (is_quoted or not is_named)
             if not (row_names and (is_quoted or from_r)):
+                unnamed = "first" if row_names else "last"
                 self._doubts["row_names"] = (
-                    "The header is one name short, so the first column may hold row names, or the "
-                    f"last may lack its name. The {'first' if row_names else 'last'} is left unnamed"
+                    "The header is one name short: the first column may hold row names, or the "
+                    f"last may lack its name. The {unnamed} is left unnamed"
                 )
         place = 0 if row_names else len(self._names)
         self._names.insert(place, "")

@@ -12,6 +12,8 @@ from kde_engine.exceptions import DataError
 
 # Under these, the words of a title can pass for cells.
 _LOOSE_SEPARATORS = "space", "aligned", "none"
+_MOST_STRAY_LINES = 3
+_MOST_CANDIDATES = 30
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,15 @@ class Layout:
         return names
 
 
-def _with_bracketed_units(row: Row) -> Row:
-    """Join "(s)" to the name before it, where spaces have parted them."""
-    return row._replace(
-        cells=re.split(r"\0(?![(\[])", re.sub(r"\0(?=[(\[])", " ", "\0".join(row.cells)))
-    )
+def _tidied(row: Row) -> Row:
+    """Drop a label like "Data:", and join "(s)" to the name before it, where spaces part words."""
+    cells: list[str] = []
+    for cell in row.cells[1:] if row.cells[0].endswith(":") else row.cells:
+        if cells and cell.startswith(("(", "[")):
+            cells[-1] += f" {cell}"
+        else:
+            cells.append(cell)
+    return row._replace(cells=cells)
 
 
 class _Finder:
@@ -41,9 +47,7 @@ class _Finder:
         self._evidence = evidence = Evidence(rows)
         self._separator = separator
         self._rows = [
-            _with_bracketed_units(row)
-            if separator == "space" and len(row.cells) > evidence.longest
-            else row
+            _tidied(row) if separator == "space" and len(row.cells) > evidence.longest else row
             for row in rows
         ]
 
@@ -70,7 +74,10 @@ class _Finder:
         if first is None:
             filled = (i for i, row in enumerate(rows) if row.width and not row.is_comment)
             top = next((i for i in filled if self._is_full(rows[i])), 0)
-            return Layout(top) if header is False else self.from_header(top)
+            above = rows[max(top - 1, 0)] if rows else Row([], 0)
+            if above.is_comment and self._separator not in _LOOSE_SEPARATORS:
+                top -= evidence.length <= above.width <= evidence.longest
+            return Layout(top) if header is False or not rows else self.from_header(top)
         if header is False:
             return Layout(self._top_of_data(first))
         named = self._named_above(first)
@@ -112,7 +119,8 @@ class _Finder:
             return True
         if len(row.cells) != evidence.length:
             return False
-        has_values = evidence.values_in(row) > 0 and not words.common_names(row.cells)
+        has_values = 2 * evidence.values_in(row) >= max(len(evidence.kinds), 1)
+        has_values = has_values and not words.common_names(row.cells)
         return (has_values and evidence.numbers_are_names(row) is False) or evidence.has_gap_words(
             row
         )
@@ -125,7 +133,8 @@ class _Finder:
         if not row.width or words.is_rule(row.cells) or self._is_flawed_data(row):
             return False
         if row.is_comment:
-            return row.width == evidence.length or len(row.cells) == evidence.length
+            is_whole = evidence.length in (row.width, len(row.cells))
+            return is_whole or (self._separator != "space" and row.width == evidence.longest)
         if self._separator == "space":
             return evidence.length - 1 <= len(row.cells) <= evidence.longest_below(row)
         # A table that was saved with its index has no name for the first column.
@@ -145,7 +154,7 @@ class _Finder:
     def _candidates(self, first: int) -> list[int]:
         """Return the rows above the data that fit its columns best, less units and formats."""
         rows = self._rows
-        found = [i for i in range(first) if self._could_name(rows[i])]
+        found = [i for i in range(first) if self._could_name(rows[i])][-_MOST_CANDIDATES:]
         if self._separator in _LOOSE_SEPARATORS:
             # Any remark can have the right number of words, so a comment must lead to the data.
             found = [i for i in found if not rows[i].is_comment or self._leads_to(i, first)]
@@ -156,16 +165,21 @@ class _Finder:
             for index in range(i + 1, self.from_header(i).start)
             if words.is_annotation(rows[index].cells)
         }
-        found = [i for i in found if i not in described]
-        best = max((self._fitness(rows[i]) for i in found), default=None)
+        found = [i for i in found if i not in described and not self._is_cut_off(i, first)]
+        best = max((self._fitness(rows[i]) for i in found), default=(False, False, False, 0))
         return [i for i in found if self._fitness(rows[i]) == best]
+
+    def _is_cut_off(self, index: int, first: int) -> bool:
+        """Tell whether several lines of other text stand between a row and the data."""
+        between = self._rows[self.from_header(index).start : self._top_of_data(first)]
+        return sum(bool(row.width) and not row.is_comment for row in between) > _MOST_STRAY_LINES
 
     def _leads_to(self, index: int, first: int) -> bool:
         between = self._rows[index + 1 : self._top_of_data(first)]
         return all(not row.width or words.is_annotation(row.cells) for row in between)
 
     def _named_above(self, first: int) -> Layout | None:
-        rows, evidence = self._rows, self._evidence
+        rows = self._rows
         candidates = self._candidates(first)
         if not candidates:
             return None

@@ -4,12 +4,14 @@ import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from kde_engine.datasets.tables import aligned, comments
 from kde_engine.datasets.tables.cells import is_missing, is_value
 from kde_engine.datasets.tables.evidence import Row, usual_length
 from kde_engine.datasets.tables.layout import Layout, find_layout
 from kde_engine.datasets.tables.table import SEPARATORS, Options
+from kde_engine.datasets.tables.words import is_annotation
 from kde_engine.exceptions import DataError
 
 _SAMPLE_CELLS, _FEWEST_ROWS = 8000, 6
@@ -54,7 +56,7 @@ class Head:
         self.is_comment = comments.find_comments(lines)
 
     def _split(self, separator: str) -> list[Row]:
-        def reader(lines: Sequence[str]) -> "csv._reader":
+        def reader(lines: Sequence[str]) -> Any:
             if separator == "space":
                 lines = [line.replace("\t", " ").strip(" ") for line in lines]
             ended = (f"{line}\n" for line in lines)
@@ -86,7 +88,11 @@ class Head:
         lengths = {len(row.cells) for row in plain.body}
         above = [row for row in rows[: plain.layout.start] if row.width]
         header = plain.layout.header or (above[-1] if above else None)
-        if len(lengths) == 1 and (header is None or header.width in lengths):
+        # Units can fit the columns where the names above them, which hold spaces, do not.
+        fits = header is None or (header.width in lengths and not is_annotation(header.cells))
+        if len(lengths) == 1 and fits:
+            return plain
+        if all("\t" in self.lines[row.line - 1] for row in plain.body):
             return plain
         return self._aligned_trial(plain) or plain
 
