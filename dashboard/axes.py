@@ -10,10 +10,11 @@ from unicodedata import east_asian_width
 import numpy as np
 
 from dashboard.digits import number
+from dashboard.measures import SECONDS_PER_DAY, Measure, clock_text
 from kde_engine.labels import plain_number
 
-MS_PER_DAY = 86_400_000
-_SHORTEST_LABEL, _LONGEST_LABEL = 8, 40
+MS_PER_DAY = 1000 * SECONDS_PER_DAY
+_SHORTEST_LABEL, _LONGEST_LABEL, _LONGEST_UNIT = 8, 40, 20
 
 # What Bokeh would typeset as a formula, and what the widgets would draw as an icon.
 _ACTIVE = re.compile(r"\$(?=\$)|\\(?=[(\[])|:(?=material/)")
@@ -40,43 +41,54 @@ def as_label(text: str, room: int = _LONGEST_LABEL) -> str:
 
 
 class Axis(NamedTuple):
-    """The coordinate is the value, or its log₁₀, over `unit`. A date's value is days since 1970."""
+    """The coordinate is the value, or its log₁₀, over `unit`. `measure` says what values mean."""
 
     name: str
     log: bool = False
     unit: float = 1.0
-    dated: bool = False
+    measure: Measure = Measure()
 
     def title(self, room: int = _LONGEST_LABEL) -> str:
         """In about so many characters.
 
         >>> Axis("Household income after tax", log=True).title(21)
         'Household…, log scale'
+        >>> Axis("height", measure=Measure(unit="m")).title()
+        'height (m)'
         """
-        scale = ", log scale" * self.log
-        return as_label(self.name, max(room - len(scale), _SHORTEST_LABEL)) + scale
+        unit, ending = self.measure.unit, ", log scale" if self.log else ""
+        if unit and not self.name.endswith((f"({unit})", f"[{unit}]")):
+            ending = f" ({as_label(unit, _LONGEST_UNIT)}){ending}"
+        return as_label(self.name, max(room - len(ending), _SHORTEST_LABEL)) + ending
 
     def cell_text(self, coordinate: float) -> str:
         """Write the value as the table would hold it.
 
-        >>> Axis("x", log=True).cell_text(2), Axis("t", dated=True).cell_text(19_723.25)
+        >>> dates = Axis("t", measure=Measure("dates"))
+        >>> Axis("x", log=True).cell_text(2), dates.cell_text(19_723.25)
         ('100', '2024-01-01 06:00')
         """
         value = coordinate * self.unit
-        if self.dated:
+        if self.measure.kind == "times of day":
+            return clock_text(value * SECONDS_PER_DAY).replace("-", "−")
+        if self.measure.kind == "dates":
             return self.text(coordinate, span=1 / self.unit).removesuffix(" 00:00")
         return plain_number(float(f"{10 ** min(value, 300) if self.log else value:.14g}"))
 
     def text(self, coordinate: float, span: float) -> str:
         """The value, with the digits that tell it apart within a view `span` wide.
 
-        >>> Axis("t", dated=True).text(19_723.25, 900), Axis("x").text(1e9 + 0.26, 8)
+        >>> dates = Axis("t", measure=Measure("dates"))
+        >>> dates.text(19_723.25, 900), Axis("x").text(1e9 + 0.26, 8)
         ('2024-01-01', '1,000,000,000.26')
         """
         value, step = coordinate * self.unit, span * self.unit / 300
         if self.log:
             return number(10 ** min(value, 300))
-        if self.dated:
+        if self.measure.kind == "times of day":
+            finest = "minutes" if step > 3e-4 else "seconds" if step > 3e-6 else "milliseconds"
+            return clock_text(np.clip(value, -1e8, 1e8) * SECONDS_PER_DAY, finest).replace("-", "−")
+        if self.measure.kind == "dates":
             finest = "D" if step > 0.3 else "m" if step > 3e-4 else "s" if step > 3e-6 else "ms"
             moment = np.datetime64(round(np.clip(value, -1e8, 1e8) * MS_PER_DAY), "ms")
             return str(moment.astype(f"datetime64[{finest}]")).replace("T", " ")

@@ -43,6 +43,23 @@ def _jobs(text: str) -> int:
     return int(text)
 
 
+def _line(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a line's number, counted from 1")
+    return int(text)
+
+
+def _with_codes_attached(words: list[str]) -> list[str]:
+    """Join `--missing` to a negative value, as argparse would take -1e30 for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--missing"] and re.match(r"-([\d.]|inf)", word, re.IGNORECASE):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def _add_distribution(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--jobs", type=_jobs, metavar="N", help="spread independent runs over N local processes")
@@ -95,7 +112,7 @@ def _estimate_parser() -> argparse.ArgumentParser:
         "--columns",
         nargs="+",
         metavar="NAME",
-        help="default: all of numbers or dates, if at most 3",
+        help="default: all of numbers, dates or times, if at most 3",
     )
     add("--weights", metavar="NAME", help="a column of weights")
     add("--estimator", choices=_ESTIMATORS, default="fixed", help="default: fixed")
@@ -107,8 +124,30 @@ def _estimate_parser() -> argparse.ArgumentParser:
     )
     add("-o", "--output", metavar="OUT", help="default: standard output")
     add = parser.add_argument_group("reading the file, where detection is not enough").add_argument
-    add("--sheet", metavar="NAME")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, or one of an archive's tables")
     add("--header", action=switch)
+    # These abbreviate --header in existing scripts, and would now also match --header-line.
+    add(
+        "--hea",
+        "--head",
+        "--heade",
+        dest="header",
+        action="store_const",
+        const=True,
+        help=argparse.SUPPRESS,
+    )
+    add("--header-line", type=_line, metavar="N", help="the line that holds the names, from 1")
+    add("--row-names", action=switch, help="if a name is lacking: whether it is the first column's")
+    add(
+        "--pad-rows", action=switch, help="whether a short row lacks its last cells, or is left out"
+    )
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help="a value that stands for a missing one, such as -9999; may be repeated",
+    )
     add("--separator", choices=("comma", "semicolon", "tab", "bar", "space", "none"))
     add("--decimal", choices=(".", ","), metavar="MARK")
     add("--day-first", action=switch)
@@ -142,7 +181,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     # The heavy imports come after parsing, so that --help answers at once.
     words = sys.argv[1:] if argv is None else list(argv)
     if words[:1] == ["estimate"]:
-        options = _estimate_parser().parse_args(words[1:])
+        options = _estimate_parser().parse_args(_with_codes_attached(words[1:]))
         from dashboard.estimate import estimate
 
         sys.exit(exit_status(lambda: estimate(options), options.output))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import kde_engine
+from dashboard.state import doubts
 from dashboard.state.exports import Exporter, csv_pieces
 from dashboard.state.selection import (
     Selection,
@@ -41,18 +42,44 @@ _CHOICES = {
     "decimal": "--decimal . or --decimal ,",
     "day_first": "--day-first or --no-day-first",
     "separator": "--separator comma or --separator none",
+    "header": "--header or --no-header",
+    "header_line": "the header's line with --header-line N, or --no-header",
+    "row_names": "--row-names or --no-row-names",
+    "pad_rows": "--pad-rows or --no-pad-rows",
 }
 
 
 def _read(options: argparse.Namespace) -> Table:
-    names = "sheet", "header", "separator", "decimal", "day_first", "encoding"
+    names = "sheet", "encoding", "missing", *_CHOICES
     source = sys.stdin.buffer if options.file == "-" else options.file
     with collect_warnings():  # an ambiguous column is refused, if it is used
         return read_table(source, **{name: getattr(options, name) for name in names})
 
 
+def _in_own_terms(note: str, table: Table) -> str:
+    """Name the command's flags in a note's advice."""
+    if (option := doubts.option_of(note)) in _CHOICES:
+        return f"{doubts.finding(note)}. Choose {_CHOICES[option]}"
+    if doubts.is_on_sentinels(note) and (name := doubts.column_of(note, table.sentinels)):
+        codes = (repr(float(value)).removesuffix(".0") for value in table.sentinels[name])
+        flags = " ".join(f"--missing {code}" for code in codes)
+        return f"{doubts.finding(note)}; add {flags} to leave them out."
+    return note
+
+
+def _default_columns(table: Table, weights: str | None) -> list[str]:
+    """Return the usable columns, without the durations if there would be too many."""
+    names = [name for name in usable_columns(table.frame) if name != weights]
+    others = [name for name in names if table.frame[name].dtype.kind != "m"]
+    return others if 0 < len(others) <= 3 < len(names) else names
+
+
 def _choose(table: Table, options: argparse.Namespace) -> Selection:
-    names = options.columns or [n for n in usable_columns(table.frame) if n != options.weights]
+    names = options.columns or _default_columns(table, options.weights)
+    # First, since the layout decides which columns there are.
+    for note in doubts.doubts_on(table, [*names, options.weights]):
+        if doubts.option_of(note) in doubts.LAYOUT_OPTIONS:
+            raise DataError(f"The file can be read in two ways. {_in_own_terms(note, table)}")
     if not names:
         raise DataError("No column holds numbers or dates. Check --separator and --decimal.")
     if not options.columns and len(names) > 3:
@@ -60,7 +87,7 @@ def _choose(table: Table, options: argparse.Namespace) -> Selection:
     for name in [*names, options.weights]:
         if option := table.ambiguous.get(name):
             raise DataError(f"{name!r} can be read in two ways. Choose {_CHOICES[option]}")
-    return select(table.frame, names, options.weights)
+    return select(table, names, options.weights)
 
 
 def _bandwidth(words: list[str] | None) -> str | Floats | None:
@@ -100,11 +127,11 @@ def estimate(options: argparse.Namespace) -> list[str]:
     scale = Scale(
         units=axis_units(selection.points, selection.weights, selection.names, standardise)
     )
-    labels = labels_for(scaled_axes(selection.names, selection.dated, scale))
+    labels = labels_for(scaled_axes(selection.names, selection.measures, scale))
     with collect_warnings() as fallbacks:
         with observed(reporter("Fitting")):
             estimator.fit(Sample(scale.forward(selection.points), selection.weights, labels=labels))
-        exporter = Exporter(estimator.density_, scale, selection.names, selection.dated)
+        exporter = Exporter(estimator.density_, scale, selection.names, selection.measures)
         with observed(reporter("Evaluating")):
             if options.grid is None:
                 columns = exporter.at_points()
@@ -117,7 +144,7 @@ def estimate(options: argparse.Namespace) -> list[str]:
             stream.writelines(csv_pieces(columns))
 
     warnings = [message.replace("AutoKDE", "--estimator auto") for message in fallbacks]
-    notes = [*table.notes, *selection.notes, *warnings]
+    notes = [*(_in_own_terms(note, table) for note in table.notes), *selection.notes, *warnings]
     if scale.units:
         notes.append("The axes were standardised for the fit, and anisotropy is measured there.")
     if chosen := getattr(estimator, "bandwidth_", None):

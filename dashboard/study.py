@@ -2,10 +2,13 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+from dashboard.state import doubts
 from dashboard.state.cluster import distribute
 from dashboard.state.exports import table_pieces
+from dashboard.state.selection import study_frame
 from dashboard.terminal import reporter
 from kde_engine import DataError, read_table
 from kde_engine.compute.threads import observed
@@ -13,15 +16,29 @@ from kde_engine.exceptions import collect_warnings
 from kde_engine.studies import baakman, entropies, marchette, orders
 from kde_engine.studies.plan import Plan
 
+_PLAIN_DECIMALS = "Save it with plain decimal points."
+_PLAIN_LAYOUT = "Save it as CSV, with a name for every column on its first line."
+
+
+def _warning(note: str) -> str:
+    if doubts.is_on_sentinels(note):
+        return f"{doubts.finding(note)}; empty those cells to leave them out."
+    return note
+
 
 def _entropy_plan(options: argparse.Namespace) -> Plan:
-    data = options.data
+    data, warnings = options.data, []
     if data not in entropies.BUNDLED:
-        with collect_warnings() as doubts:
-            data = read_table(data).frame
-        if doubts:
-            raise DataError(f"{doubts[0].rpartition(';')[0]}. Save it with plain decimal points.")
-    return entropies.plan(data, options.class_column, options.split_column, options.quick)
+        with collect_warnings():  # they are among the table's notes
+            table = read_table(data)
+        data = study_frame(table)
+        for note in doubts.doubts_on(table, list(data.select_dtypes("number"))):
+            if option := doubts.option_of(note):
+                advice = _PLAIN_LAYOUT if option in doubts.LAYOUT_OPTIONS else _PLAIN_DECIMALS
+                raise DataError(f"{doubts.finding(note)}. {advice}")
+            warnings.append(_warning(note))
+    plan = entropies.plan(data, options.class_column, options.split_column, options.quick)
+    return replace(plan, notes=(*warnings, *plan.notes))
 
 
 def _plan(options: argparse.Namespace) -> Plan:

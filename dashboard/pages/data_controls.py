@@ -5,7 +5,8 @@ from typing import Any
 
 import panel as pn
 
-from dashboard.axes import as_label
+from dashboard.axes import Axis, as_label
+from dashboard.measures import Measure
 from dashboard.pages.brisk import IntSlider
 from dashboard.pages.widgets import (
     Control,
@@ -25,6 +26,7 @@ from dashboard.pages.widgets import (
 )
 from dashboard.state import catalogue
 from dashboard.state.settings import Settings
+from dashboard.state.typed_bounds import bound_text
 
 _STANDARDISING = {"auto": None, "yes": True, "no": False}
 
@@ -67,13 +69,13 @@ class _AxisControls:
         s = self._settings
         self.layout.visible = self._axis < s.dimension
         if self.layout.visible:
-            self._name.object = escape(s.axis_names[self._axis])
+            measure = s.choice.measures[self._axis] if s.choice else Measure()
+            self._name.object = escape(Axis(s.axis_names[self._axis], measure=measure).title())
             for picker, label, text in zip(
                 self._ends, ("From", "To"), s.bounds[self._axis], strict=True
             ):
-                picker.update(label=label, value=text)
-            dated = bool(s.choice and s.choice.dated[self._axis])
-            self._log.update(value=self._axis in s.log_axes, disabled=dated)
+                picker.update(label=label, value=bound_text(text, measure))
+            self._log.update(value=self._axis in s.log_axes, disabled=measure.in_days)
 
 
 class DataControls(pn.viewable.Viewer):

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from dashboard.axes import MS_PER_DAY, Axis
+from dashboard.axes import Axis
 from dashboard.state.catalogue import LARGEST_USUAL
 from dashboard.state.recipe import Source
 from dashboard.state.selection import axis_units, labels_for, scaled_axes
+from dashboard.state.typed_bounds import bound_value
 from kde_engine import DataError, datasets
 from kde_engine.arrays import Floats, Ints
 from kde_engine.datasets import Scale
@@ -32,7 +32,7 @@ def random_rows(n: int, size: int) -> Ints:
 
 
 def _axes(source: Source, dataset: datasets.Dataset, scale: Scale) -> tuple[Axis, ...]:
-    return scaled_axes(dataset.axis_names, source.choice.dated if source.choice else (), scale)
+    return scaled_axes(dataset.axis_names, source.choice.measures if source.choice else (), scale)
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,21 +191,11 @@ class Data:
         return float(positions[np.argmax(np.convolve(counts, np.hanning(21), "same"))])
 
 
-def _typed_end(text: str, dated: bool) -> float:
-    try:
-        if dated and text:
-            return float(pd.Timestamp.fromisoformat(text).timestamp()) * 1000 / MS_PER_DAY
-        return float(text or "nan")
-    except ValueError:
-        kind = "a date, such as 2024-01-31" if dated else "a number, such as 0 or 2.5"
-        raise DataError(f"A bound must be {kind}, or empty for none.") from None
-
-
 def _typed_bounds(data: Data) -> Bounds | None:
     if not data.key.bounds:
         return None
     pairs = zip(data.key.bounds, data.axes, strict=True)
-    ends = np.array([[_typed_end(text, axis.dated) for text in pair] for pair, axis in pairs])
+    ends = np.array([[bound_value(text, axis.measure) for text in pair] for pair, axis in pairs])
     return as_bounds(data.scale.forward(ends.T).T, data.sample)
 
 

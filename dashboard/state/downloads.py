@@ -13,8 +13,8 @@ _MOST_SAMPLES = 100_000
 
 def _exporter(analysis: Analysis) -> Exporter:
     data = analysis.data
-    dated = tuple(axis.dated for axis in data.axes)
-    return Exporter(analysis.density, data.scale, data.dataset.axis_names, dated)
+    measures = tuple(axis.measure for axis in data.axes)
+    return Exporter(analysis.density, data.scale, data.dataset.axis_names, measures)
 
 
 def points_table(scene: Scene) -> list[pd.Series]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.axes import MS_PER_DAY
+from dashboard.measures import SECONDS_PER_DAY, Measure, clock_text
 from kde_engine import Density, Grid
 from kde_engine.arrays import Floats
 from kde_engine.datasets import Scale
@@ -35,6 +36,14 @@ def csv_pieces(columns: Sequence[pd.Series]) -> Iterator[str]:
         )
 
 
+def clock_texts(seconds: pd.Series) -> pd.Series:
+    """Write times as on a clock, all to the second or all to the millisecond."""
+    rounded = seconds.round(3)
+    distinct = rounded.dropna().unique()
+    finest = "milliseconds" if (distinct % 1).any() else "seconds"
+    return rounded.map({time: clock_text(time, finest) for time in distinct.tolist()})
+
+
 def _without_noise(values: Floats) -> Floats:
     """The way back from other coordinates leaves noise in the last digit."""
     return np.char.mod("%.15g", values).astype(float)
@@ -47,15 +56,17 @@ class Exporter:
     density: Density
     scale: Scale
     names: tuple[str, ...]
-    dated: tuple[bool, ...]
+    measures: tuple[Measure, ...]
 
     def places(self, places: Floats) -> list[pd.Series]:
         """Places (m, d) as the table would hold them."""
         columns = []
-        for name, dated, values in zip(
-            self.names, self.dated, self.scale.back(places).T, strict=True
+        for name, measure, values in zip(
+            self.names, self.measures, self.scale.back(places).T, strict=True
         ):
-            if dated:
+            if measure.kind == "times of day":
+                values = clock_texts(pd.Series(values * SECONDS_PER_DAY))
+            elif measure.kind == "dates":
                 values = np.round(values * MS_PER_DAY).astype(np.int64).astype("datetime64[ms]")
             elif self.scale:
                 values = _without_noise(values)

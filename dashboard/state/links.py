@@ -49,6 +49,7 @@ ENCODINGS = {
 }
 
 POINTS = series(real(-1000, 1000), most=40)
+HEADER_LINE = whole(1)
 _FACTOR = real(1 / 32, 8)
 _PROBE = Codec(
     lambda text: Probe(
@@ -121,6 +122,10 @@ _READING = {
     "decimal": word((".", ",")),
     "day_first": switch(),
     "encoding": word(ENCODINGS),
+    "header_line": HEADER_LINE,
+    "row_names": switch(),
+    "pad_rows": switch(),
+    "mask_sentinels": switch(),
 }
 _LINEUP = {"pair": record(whole(), whole()), "repeats": whole()}
 SETTINGS_FIELDS = {"page": word()} | _DATA | _TABLE | _AXES | _METHOD | _LOOK | _PLACES
@@ -294,6 +299,8 @@ class Link:
             try:
                 value = codecs[name].read(self.values[name])
                 require(_suits(state, name, value))
+                if name == "columns":  # more may be usable than when the link was made
+                    value = state.upload.filled_up(value)
                 setattr(state, name, value)
             except ValueError:
                 self.refuse(name)
@@ -332,7 +339,7 @@ def _suits(state: Any, name: str, value: Any) -> bool:
             and catalogue.usual_size(state.dataset)
         ),
         "points": lambda: state.dataset == catalogue.EDITABLE,
-        "columns": lambda: upload and upload.filled_up(value) == value,
+        "columns": lambda: upload and value and upload.filled_up(value)[: len(value)] == value,
         "without": lambda: upload and set(value) <= set(upload.usable),
         "weights": lambda: upload and value in upload.usable,
         "group": lambda: upload and value in upload.groupings,

@@ -51,10 +51,14 @@ def _table_lines(choice: Choice) -> list[str]:
         f"table = {_call('read_table', arguments)}.frame",
         f"used = table[{[names[p] for p in places]!r}].copy()",
     ]
-    for name in (names[place] for place in places if upload.is_dated(place)):
-        dates = f"pd.to_datetime(used[{name!r}], utc=True)"
-        epoch = "pd.Timestamp(0, unit='s', tz='UTC')"
-        lines.append(f"used[{name!r}] = ({dates} - {epoch}) / pd.Timedelta(days=1)")
+    for place in places:
+        column, measure = f"used[{names[place]!r}]", upload.measures[place]
+        if measure.in_days:
+            dates = f"pd.to_datetime({column}, utc=True)"
+            epoch = "pd.Timestamp(0, unit='s', tz='UTC')"
+            lines.append(f"{column} = ({dates} - {epoch}) / pd.Timedelta(days=1)")
+        elif measure.kind == "durations":
+            lines.append(f"{column} = {column} / pd.Timedelta({measure.unit}=1)")
     lines += [
         "values = used.to_numpy(float, na_value=np.nan)",
         "complete = np.isfinite(values).all(axis=1)",

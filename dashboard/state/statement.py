@@ -4,6 +4,7 @@ from importlib.metadata import version
 
 import numpy as np
 
+from dashboard.axes import Axis
 from dashboard.digits import number, numbers
 from dashboard.state import catalogue
 from dashboard.state.analysis import Analysis
@@ -11,6 +12,7 @@ from dashboard.state.data import Data
 from dashboard.state.filters import correlations_of, split_place
 from dashboard.state.scene import Scene
 from dashboard.state.settings import FAMILIES
+from dashboard.state.typed_bounds import bound_text
 
 _ESTIMATORS = {
     "fixed": "a fixed-bandwidth kernel estimator",
@@ -58,13 +60,25 @@ def _opening(analysis: Analysis) -> str:
     return f"The density of {subject} was estimated from {points} with {tools}."
 
 
+def _limit(text: str, axis: Axis) -> str:
+    measure = axis.measure
+    if measure.in_days or ":" in text or not measure.unit:
+        return bound_text(text, measure)
+    return f"{text} {measure.unit}"
+
+
+def _width(width: float, axis: Axis) -> str:
+    unit = "decades" if axis.log else "days" if axis.measure.in_days else axis.measure.unit
+    return f"{number(width)} {unit}" if unit else number(width)
+
+
 def _preparation(data: Data) -> list[str]:
     logged = [axis.name for axis in data.axes if axis.log]
     sentences = [f"The estimate was fitted to log₁₀ of {_listed(logged)}."] if logged else []
     if data.scale.units:
         sentences.append("Each axis was first divided by its spread, min(SD, IQR/1.34).")
     limits = [
-        f"{axis.name} {sign} {text}"
+        f"{axis.name} {sign} {_limit(text, axis)}"
         for axis, pair in zip(data.axes, data.key.bounds, strict=False)
         for sign, text in zip("≥≤", pair, strict=True)
         if text
@@ -84,10 +98,7 @@ def _ruled(scene: Scene) -> list[str]:
     analysis, method, data = scene.analysis, scene.analysis.method, scene.data
     bandwidth = analysis.estimator.bandwidth_
     widths = [
-        number(width)
-        + " decades" * axis.log
-        + " days" * axis.dated
-        + f" for {axis.name}" * (len(data.axes) > 1)
+        _width(width, axis) + (f" for {axis.name}" if len(data.axes) > 1 else "")
         for width, axis in zip(bandwidth.std * data.units, data.axes, strict=True)
     ]
     tilts = correlations_of(bandwidth.covariance)

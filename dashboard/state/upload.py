@@ -7,7 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dashboard.state.selection import Selection, principal_components, select, usable_columns
+from dashboard.measures import Measure
+from dashboard.state.doubts import cautions_on
+from dashboard.state.selection import (
+    Selection,
+    measure_of,
+    principal_components,
+    select,
+    usable_columns,
+    with_clock_texts,
+)
 from kde_engine import DataError, Table, read_table
 from kde_engine.arrays import Ints
 from kde_engine.datasets import Dataset
@@ -32,6 +41,21 @@ class Reading(NamedTuple):
     decimal: str | None = None
     day_first: bool | None = None
     encoding: str | None = None
+    header_line: int | None = None
+    row_names: bool | None = None
+    pad_rows: bool | None = None
+    mask_sentinels: bool | None = None
+
+    def changed(self, option: str, value: Any) -> "Reading":
+        """Set an option. A header's line and the lack of a header each replace the other."""
+        reading = self._replace(**{option: value})
+        if reading.header is False and reading.header_line is not None:
+            return (
+                reading._replace(header_line=None)
+                if option == "header"
+                else reading._replace(header=None)
+            )
+        return reading
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in self._asdict().items() if value is not None}
@@ -68,7 +92,7 @@ class Upload:
 
     @cached_property
     def usable(self) -> list[int]:
-        """The columns of numbers or dates."""
+        """The columns of numbers, dates or times."""
         return list(map(self.table.frame.columns.get_loc, usable_columns(self.table.frame)))
 
     @cached_property
@@ -91,8 +115,15 @@ class Upload:
             if place not in self.usable or column.nunique() <= _MOST_CODES
         ]
 
-    def is_dated(self, place: int) -> bool:
-        return bool(self.table.frame.dtypes.iloc[place].kind == "M")
+    @cached_property
+    def measures(self) -> list[Measure]:
+        """What each column's values stand for."""
+        return [measure_of(self.table, name) for name in self.names]
+
+    def shown(self, place: int, values: pd.Series) -> pd.Series:
+        """Return some of a column's values, with durations and times of day as a clock's text."""
+        is_time = self.measures[place].kind in ("durations", "times of day")
+        return with_clock_texts(values) if is_time else values
 
     def filled_up(self, columns: tuple[int, ...]) -> tuple[int, ...]:
         """Those of `columns` that are usable, and the likeliest others up to three."""
@@ -113,7 +144,7 @@ class Upload:
                 kept = np.sort(np.argsort(-np.bincount(labels), kind="stable")[: MOST_GROUPS - 1])
             numbers = np.full(len(values), len(kept))
             numbers[kept] = np.arange(len(kept))
-            names = [value_text(value) for value in values[kept]]
+            names = [value_text(value) for value in self.shown(place, pd.Series(values[kept]))]
             return numbers[labels], (*names, *[OTHER_GROUPS] * (len(kept) < len(values)))
 
         return self.memo.get(("groups", place), find)
@@ -143,7 +174,9 @@ class Choice:
             return list(self.columns)
         others = self.weights, self.group, *self.without
         return [
-            p for p in self.upload.measurements if p not in others and not self.upload.is_dated(p)
+            p
+            for p in self.upload.measurements
+            if p not in others and self.upload.measures[p].kind == "numbers"
         ]
 
     @property
@@ -153,22 +186,21 @@ class Choice:
         return tuple(self.upload.names[place] for place in self.columns)
 
     @property
-    def dated(self) -> tuple[bool, ...]:
-        return tuple(not self.principal and self.upload.is_dated(p) for p in self.columns)
+    def measures(self) -> tuple[Measure, ...]:
+        return tuple(Measure() if self.principal else self.upload.measures[p] for p in self.columns)
 
     @property
-    def doubts(self) -> dict[str, str]:
-        """The chosen columns that can be read in two ways, and the argument that would choose."""
-        chosen = {self.upload.names[p] for p in (*self.inputs, self.weights) if p is not None}
-        return {name: how for name, how in self.upload.table.ambiguous.items() if name in chosen}
+    def used_names(self) -> list[str]:
+        """The columns whose values enter the estimate."""
+        return [self.upload.names[p] for p in (*self.inputs, self.weights) if p is not None]
 
     def _selection(self) -> Selection:
-        frame, names = self.upload.table.frame, self.upload.names
+        table, names = self.upload.table, self.upload.names
         weights = None if self.weights is None else names[self.weights]
         inputs = [names[place] for place in self.inputs]
         if self.principal:
-            return principal_components(frame, inputs, weights, self.axis_names)
-        return select(frame, inputs, weights)
+            return principal_components(table, inputs, weights, self.axis_names)
+        return select(table, inputs, weights)
 
     def dataset(self) -> Dataset:
         chosen = self._selection()
@@ -185,9 +217,5 @@ class Choice:
         else:
             every, groups = self.upload.groups(self.group)  # type: ignore[assignment]
             labels = every[chosen.rows]
-        doubts = [
-            f"{name!r} can be read in two ways. Choose one in the side bar of Your data."
-            for name in self.doubts
-        ]
-        notes = (*doubts[:3], *chosen.notes)
+        notes = (*cautions_on(self.upload.table, self.used_names), *chosen.notes)
         return Dataset(chosen.points, labels, chosen.weights, None, groups, chosen.names, notes)

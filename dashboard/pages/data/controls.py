@@ -16,20 +16,24 @@ from dashboard.pages.widgets import (
     column,
     named,
     row,
+    text_input,
     titles_of,
 )
-from dashboard.state.links import ENCODINGS
+from dashboard.state.doubts import CONTROLS, option_of
+from dashboard.state.links import ENCODINGS, HEADER_LINE
 from dashboard.state.settings import Settings
 from dashboard.state.upload import Reading, Upload
 from kde_engine.datasets.tables.table import SEPARATORS
 
-_READING: dict[str, tuple[str, dict[Any, str]]] = {
-    "sheet": ("Sheet", {}),
-    "header": ("Header", {True: "Has one", False: "Has none"}),
-    "separator": ("Separator", {name: name.title() for name in SEPARATORS}),
-    "decimal": ("Decimal mark", {".": "Point: 1.5", ",": "Comma: 1,5"}),
-    "day_first": ("Dates", {True: "Day first", False: "Month first"}),
-    "encoding": ("Encoding", ENCODINGS),
+_READING: dict[str, dict[Any, str]] = {
+    "sheet": {},
+    "header": {True: "Has one", False: "Has none"},
+    "row_names": {True: "First: row names", False: "Last"},
+    "pad_rows": {True: "Last cells missing", False: "Leave out"},
+    "separator": {name: name.title() for name in SEPARATORS},
+    "decimal": {".": "Point: 1.5", ",": "Comma: 1,5"},
+    "day_first": {True: "Day first", False: "Month first"},
+    "encoding": ENCODINGS,
 }
 
 
@@ -40,7 +44,7 @@ def _pair(left: Control, right: Control) -> pn.Row:
 class TableControls(pn.viewable.Viewer):
     def __init__(self, settings: Settings, on_reading: Callable[[str, Any], None]) -> None:
         super().__init__()
-        self._settings = settings
+        self._settings, self._on_reading = settings, on_reading
         self._axes = [
             OptionalPicker(
                 f"Column for {name}", "", partial(settings.pick_column, axis), f"column-{name}"
@@ -76,29 +80,53 @@ class TableControls(pn.viewable.Viewer):
             *self._axes, self._principal, self._without, _pair(self._weights, self._group), explore
         )
         self._reading = r = {
-            name: OptionalPicker(label, "Detect", partial(on_reading, name), name)
-            for name, (label, _) in _READING.items()
+            name: OptionalPicker(CONTROLS[name], "Detect", partial(on_reading, name), name)
+            for name in _READING
         }
+        self._header_line = Picker(
+            text_input(label=CONTROLS["header_line"], placeholder="Detect"),
+            self._name_header_line,
+            margin=(3, 0, 9, 0),
+            **named("header_line"),
+        )
         self._reader = column(
             r["sheet"],
-            _pair(r["header"], r["separator"]),
+            _pair(r["header"], self._header_line),
+            r["row_names"],
+            r["pad_rows"],
+            _pair(r["separator"], r["encoding"]),
             _pair(r["decimal"], r["day_first"]),
-            r["encoding"],
         )
         self.layout = column(self._choosing, self._reader, margin=(8, 0, 0, 0))
 
     def __panel__(self) -> pn.Column:
         return self.layout
 
+    def _name_header_line(self, text: str) -> None:
+        try:
+            line = HEADER_LINE.read(text) if text.strip() else None
+        except ValueError:
+            self._header_line.explain("Type 1, 2, 3, …")
+        else:
+            self._header_line.explain("")
+            self._on_reading("header_line", line)
+
+    def _refresh_reading(self, reading: Reading, shown: Upload | None) -> None:
+        sheets = dict(enumerate(shown.table.sheets if shown else ()))
+        for name, picker in self._reading.items():
+            picker.offer(sheets if name == "sheet" else _READING[name], getattr(reading, name))
+        self._header_line.update(value=str(reading.header_line or ""))
+        self._header_line.explain("")
+        self._reading["sheet"].layout.visible = len(sheets) > 1
+        asked = {*map(option_of, shown.table.notes if shown else ()), *reading.given()}
+        for name in "row_names", "pad_rows":
+            self._reading[name].layout.visible = name in asked
+
     def refresh(self, reading: Reading | None, shown: Upload | None) -> None:
         """`reading` is of the last file, even a refused one, and `shown` the last table read."""
-        s, sheets = self._settings, dict(enumerate(shown.table.sheets if shown else ()))
+        s = self._settings
         self._reader.visible, self._choosing.visible = reading is not None, bool(s.choice)
-        for name, picker in self._reading.items():
-            picker.offer(
-                sheets if name == "sheet" else _READING[name][1], getattr(reading, name, None)
-            )
-        self._reading["sheet"].layout.visible = len(sheets) > 1
+        self._refresh_reading(reading or Reading(), shown)
         if not s.choice:
             return
         upload = s.choice.upload
@@ -113,5 +141,6 @@ class TableControls(pn.viewable.Viewer):
             self._places = titles_of({p: upload.names[p] for p in upload.measurements})
             chosen = [title for title, place in self._places.items() if place in s.without]
             self._without.update(options=list(self._places), value=chosen)
-        self._weights.offer({p: n for p, n in usable.items() if not upload.is_dated(p)}, s.weights)
+        amounts = {p: name for p, name in usable.items() if not upload.measures[p].in_days}
+        self._weights.offer(amounts, s.weights)
         self._group.offer({place: upload.names[place] for place in upload.groupings}, s.group)

@@ -5,26 +5,25 @@ from functools import partial
 from html import escape
 from typing import Any, NamedTuple
 
+from dashboard.caution import Caution
 from dashboard.pages.data.controls import TableControls
 from dashboard.pages.data.intake import Intake
+from dashboard.pages.data.lines import first_lines
 from dashboard.pages.data.preview import preview
 from dashboard.pages.notice import Notice
 from dashboard.pages.screen import Screen, page_worker
-from dashboard.pages.widgets import Card, board, html
+from dashboard.pages.widgets import Card, board, button, html, named
 from dashboard.state.data import load_data
+from dashboard.state.doubts import MASK_BUTTON, doubts_on, in_page_terms
 from dashboard.state.recipe import Source
 from dashboard.state.table_links import read_marked_sheet
-from dashboard.state.upload import Reading, Upload
+from dashboard.state.upload import Choice, Reading, Upload
 from dashboard.state.visit import Visit
 from dashboard.state.worker import Worker
 from kde_engine import DataError
+from kde_engine.datasets.tables.table import Doubt
 
-_GRID = {
-    "--columns": "2",
-    "--areas": '"intake intake" "notice notice" "detected chosen" "preview preview"',
-    "padding-bottom": "10px",
-}
-_CONTROLS = {"decimal": "Decimal mark", "day_first": "Dates", "separator": "Separator"}
+_GRID = {"--columns": "6", "padding-bottom": "10px"}
 
 
 class _File(NamedTuple):
@@ -36,12 +35,29 @@ class _File(NamedTuple):
 
 def _sentences(sentences: list[str]) -> str:
     def item(sentence: str) -> str:
-        for argument, control in _CONTROLS.items():
-            sentence = sentence.replace(f"set {argument} to choose", f"set “{control}” to choose")
-        doubt = ' class="doubt"' * ("two ways" in sentence or sentence.endswith("to choose."))
-        return f"<li{doubt}>{escape(sentence)}</li>"
+        tag = '<li class="doubt">' if isinstance(sentence, Doubt) else "<li>"
+        return f"{tag}{escape(in_page_terms(sentence))}</li>"
 
     return f"<ul>{''.join(map(item, sentences))}</ul>"
+
+
+def _detected(upload: Upload, choice: Choice | None) -> list[str]:
+    """Return the table's notes: first the doubts on what is chosen, then the other doubts."""
+    pressing = set(doubts_on(upload.table, choice.used_names if choice else ()))
+    notes = sorted(upload.table.notes, key=lambda n: (n not in pressing, not isinstance(n, Doubt)))
+    return notes or ["A plain table, with nothing to skip."]
+
+
+def _grid(has_table: bool, has_lines: bool) -> dict[str, str]:
+    """Place the cards. The lines of a file that was refused can be there without a table."""
+    if has_table:
+        rows = "repeat(3, max-content) minmax(200px, 1fr)"
+        bottom = ["preview"] * 4 + ["lines" if has_lines else "preview"] * 2
+    else:
+        rows = "max-content max-content 0 1fr" if has_lines else "1fr max-content 0 0"
+        bottom = ["lines"] * 6
+    areas = ["intake"] * 6, ["notice"] * 6, ["detected"] * 3 + ["chosen"] * 3, bottom
+    return {**_GRID, "--rows": rows, "--areas": " ".join(f'"{" ".join(a)}"' for a in areas)}
 
 
 class DataPage:
@@ -54,6 +70,7 @@ class DataPage:
         self._shown: Upload | None = None  # the last table read, even a refused one
         self._file: _File | None = None
         self._described: object = None
+        self._listed: _File | None = None  # the file whose lines are shown
 
         self.controls = TableControls(settings, self._read_again)
         self._intake = Intake(
@@ -64,9 +81,14 @@ class DataPage:
             margin=0,
         )
         self._texts = {area: html(kind="reading listing") for area in ("detected", "chosen")}
-        self._texts["preview"] = html(kind="sheet", sizing_mode="stretch_both")
+        for area in "preview", "lines":
+            self._texts[area] = html(kind="sheet", sizing_mode="stretch_both")
         self._cards = {area: Card(area, text) for area, text in self._texts.items()}
         self._cards["detected"].head("What was detected")
+        self._mask = button(
+            MASK_BUTTON, self._toggle_mask, height=26, margin=(2, 0, 5, 20), **named("mask")
+        )
+        self._cards["detected"].layout.append(self._mask)
         self._cards["chosen"].head("What will be estimated")
         self.board = board(self._intake)
         self._notice = Notice(self.board)
@@ -86,13 +108,36 @@ class DataPage:
             self._described = None
         self._intake.forgettable = bool(self._visit.own_table) or self._visit.restoring
         self.controls.refresh(self._file.reading if self._file else None, self._shown)
-        rows = "repeat(3, max-content) minmax(200px, 1fr)" if upload else "1fr max-content 0 0"
-        self.board.styles = {**self.board.styles, **_GRID, "--rows": rows}
-        for card in self._cards.values():
-            card.layout.visible = upload is not None
+        self._list_lines()
+        has_lines = bool(self._texts["lines"].object)
+        self.board.styles = {**self.board.styles, **_grid(upload is not None, has_lines)}
+        for area, card in self._cards.items():
+            card.layout.visible = has_lines if area == "lines" else upload is not None
+        masked = bool(upload and upload.reading.mask_sentinels)
+        self._mask.param.update(
+            visible=masked or bool(upload and upload.table.sentinels),
+            label="Undo: keep the sentinels as data" if masked else MASK_BUTTON,
+            variant="outlined" if masked else "contained",
+        )
         if upload and (job := (upload, s.source())) != self._described:
             self._described = job
             self._describer.request(job)
+
+    def _list_lines(self) -> None:
+        if (file := self._file) is self._listed:
+            return
+        self._listed, lines = file, ""
+        if file:
+            lines = first_lines(file.content, file.reading.encoding, file.reading.header_line)
+            self._cards["lines"].head("First lines", escape(file.name))
+        self._texts["lines"].object = lines
+
+    def _toggle_mask(self) -> None:
+        """Read the table in use again, even if another file has been refused since."""
+        if upload := self._in_use:
+            mask = None if upload.reading.mask_sentinels else True
+            reading = upload.reading.changed("mask_sentinels", mask)
+            self._read(_File(upload.name, upload.content, reading))
 
     def pause(self) -> None:
         """A file that is being read still becomes the data set."""
@@ -110,7 +155,7 @@ class DataPage:
 
     def _read_again(self, option: str, value: Any) -> None:
         if file := self._file:
-            self._read(_File(file.name, file.content, file.reading._replace(**{option: value})))
+            self._read(_File(file.name, file.content, file.reading.changed(option, value)))
 
     def _take(self, file: _File, upload: Upload) -> None:
         if file is self._file:
@@ -125,7 +170,8 @@ class DataPage:
 
     def _refuse(self, name: str, cause: str) -> None:
         self._notice.complain(
-            f"{name} was not opened. {cause} The data in use are unchanged.", fade=False
+            f"{name} was not opened. {in_page_terms(cause)} The data in use are unchanged.",
+            fade=False,
         )
         self.follow()
 
@@ -138,7 +184,7 @@ class DataPage:
         except ValueError as error:
             self._screen.post("table", partial(self._refuse, file.name, str(error)))
             return
-        _ = upload.measurements, upload.groupings  # slow on a large table
+        _ = upload.measurements, upload.measures, upload.groupings  # slow on a large table
         self._screen.post("table", partial(self._take, file, upload))
 
     def _describe(self, job: tuple[Upload, Source]) -> None:
@@ -147,14 +193,16 @@ class DataPage:
         size, cells = preview(upload, source.choice)
         try:
             data = load_data(source) if source.choice else None
+            # The cautions repeat what the other card flags.
+            notes = [n for n in data.notes if not isinstance(n, Caution)] if data else []
             chosen = _sentences(
-                [f"Points: {data.sample.n:,} of the {len(upload.table.frame):,} rows.", *data.notes]
+                [f"Points: {data.sample.n:,} of the {len(upload.table.frame):,} rows.", *notes]
                 if data
                 else ["Another data set is in use. This table is at the top of their list."]
             )
         except DataError as error:
             chosen = f'<p class="problem" role="alert">{escape(str(error))}</p>'
-        detected = _sentences(list(upload.table.notes) or ["A plain table, with nothing to skip."])
+        detected = _sentences(_detected(upload, source.choice))
 
         def draw() -> None:
             self._cards["preview"].head(upload.name, size)

@@ -34,21 +34,20 @@ def preview(upload: Upload, choice: Choice | None) -> tuple[str, str]:
     heads = []
     for place in places:
         name, missing = upload.names[place], frame.iloc[:, place].isna().sum()
-        kind = (
-            "dates" if upload.is_dated(place) else "numbers" if place in upload.usable else "text"
-        )
-        about = (
-            kind
-            + f", {missing:,} missing" * bool(missing)
-            + ", ambiguous" * (name in upload.table.ambiguous)
-        )
+        measure = upload.measures[place]
+        kind = measure.kind if place in upload.usable else "text"
+        remarks = {
+            f"{kind} in {escape(measure.unit[:_CELL])}" if measure.unit else kind: True,
+            f"{missing:,} missing": missing,
+            "ambiguous": name in upload.table.ambiguous,
+            "sentinels": name in upload.table.sentinels,
+        }
+        about = ", ".join(remark for remark, applies in remarks.items() if applies)
         role = f'<b class="role">{roles[place]}</b>' if place in roles else ""
         heads.append(f'<th>{role}{escape(name[:_CELL])}<div class="hint">{about}</div></th>')
     tints = "".join('<col class="chosen">' if place in roles else "<col>" for place in places)
-    rows = (
-        "".join(map(_cell, row))
-        for row in frame.iloc[:_ROWS, places].itertuples(index=False, name=None)
-    )
+    tops = [upload.shown(place, frame.iloc[:_ROWS, place]) for place in places]
+    rows = ("".join(map(_cell, row)) for row in zip(*tops, strict=True))
     body = "".join(f"<tr>{cells}</tr>" for cells in ("".join(heads), *rows))
     size = f"Rows: {len(frame):,}. Columns: {frame.shape[1]:,}."
     if len(frame) > _ROWS or len(places) < frame.shape[1]:

@@ -104,7 +104,7 @@ class Keeper(FixedStyles, Receiver):
     def _parse(self, read: Callable[[], Upload]) -> None:
         self.worker.announce("Reading the file")
         upload = read()
-        _ = upload.measurements, upload.groupings  # slow on a large table
+        _ = upload.measurements, upload.measures, upload.groupings  # slow on a large table
         self._post(partial(self._restore, upload))
 
     def _restore(self, upload: Upload) -> None:

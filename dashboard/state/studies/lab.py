@@ -1,17 +1,19 @@
 """What a visitor has chosen on the Studies page, and the runs that follow from it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import urlencode
 
 import param
 
 from dashboard.state.cluster import distribute
+from dashboard.state.doubts import cautions_on
 from dashboard.state.link_values import switch, whole, word
 from dashboard.state.links import VERSION, Link, changed_fields
 from dashboard.state.marks import MARKS, Finder, column_marks
 from dashboard.state.recipe import SHARED_MEMO
+from dashboard.state.selection import study_frame
 from dashboard.state.upload import Upload
 from kde_engine import DataError
 from kde_engine.studies import baakman, entropies, marchette, orders
@@ -50,7 +52,11 @@ class Experiment:
         label, split = (None if p is None else self.variant.names[p] for p in self.columns)
         if label is None:
             raise DataError("Choose the column that holds the classes.")
-        return entropies.plan(self.variant.table.frame, label, split, self.quick)
+        table = self.variant.table
+        frame = study_frame(table)
+        plan = entropies.plan(frame, label, split, self.quick)
+        cautions = cautions_on(table, list(frame.select_dtypes("number")))
+        return replace(plan, notes=(*cautions, *plan.notes))
 
     def results(self, plan: Plan) -> Iterator[list[Any]]:
         """Ever more of them. Those of a run that was cancelled are not computed again."""
