@@ -67,6 +67,27 @@ def test_pasted_cells_an_ambiguity_and_refusals(visitor, tmp_path):
     expect_nothing_ran(visitor.page)
 
 
+def test_the_header_s_line_sentinels_and_a_clock_s_ticks(visitor):
+    rows = ["00:30,12.5", "06:00,-9999", "12:00,13.1", "18:45,14.2", "20:00,-9999", "23:15,12.9"]
+    visitor.press("page", "Your data")
+    visitor.upload("log.csv", "\n".join(["time,temp", "clock,air", *rows]).encode())
+    expect_text(visitor, ".card.lines", "2 clock,air")
+    visitor.type("header_line", "2")
+    expect_text(visitor, ".card.detected", "In 'air'", "press “Make them missing”")
+    visitor.press("mask", "Make them missing")
+    expect_text(visitor, ".card.chosen", "4 of the 6 rows")
+    visitor.press("mask", "Undo: keep the sentinels as data")
+    expect_text(visitor, ".card.chosen", "6 of the 6 rows")
+    visitor.press("explore", "Explore these data")
+    expect_text(visitor, ".board:not(.hidden) .notice .caution", "In 'air'")
+    labels = "return m.below[0].formatter.doFormat([-0.25, 0, 0.5, 1.25], {loc: 0})"
+
+    def on_a_clock():
+        assert visitor.model("plane", labels) == ["−06:00", "00:00", "12:00", "30:00"]
+
+    eventually(on_a_clock)
+
+
 def test_a_hostile_workbook_from_upload_to_export_and_link(visitor, browser, held_tables):
     visitor.press("page", "Your data")
     visitor.upload(f"{SCRIPT}.xlsx", workbook())

@@ -92,8 +92,7 @@ class TableControls(pn.viewable.Viewer):
         self._reader = column(
             r["sheet"],
             _pair(r["header"], self._header_line),
-            r["row_names"],
-            r["pad_rows"],
+            row(r["row_names"], r["pad_rows"], styles={"gap": "8px"}),  # either may be hidden
             _pair(r["separator"], r["encoding"]),
             _pair(r["decimal"], r["day_first"]),
         )

@@ -32,4 +32,4 @@ def first_lines(content: bytes, encoding: str | None, header_line: int | None) -
     for number, line in enumerate(text.rstrip("\n").split("\n")[:_LINES], start=1):
         tag = '<tr class="chosen">' if number == header_line else "<tr>"
         rows.append(f"{tag}<th>{number}</th><td>{escape(line[:_CHARACTERS])}</td></tr>")
-    return f'<table class="lines">{"".join(rows)}</table>'
+    return f'<table class="numbered">{"".join(rows)}</table>'

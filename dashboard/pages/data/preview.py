@@ -35,14 +35,15 @@ def preview(upload: Upload, choice: Choice | None) -> tuple[str, str]:
     for place in places:
         name, missing = upload.names[place], frame.iloc[:, place].isna().sum()
         measure = upload.measures[place]
-        kind = measure.kind if place in upload.usable else "text"
+        kind: str = measure.kind if place in upload.usable else "text"
+        if kind == "numbers" and measure.unit:
+            kind = f"numbers in {escape(measure.unit[:_CELL])}"
         remarks = {
-            f"{kind} in {escape(measure.unit[:_CELL])}" if measure.unit else kind: True,
             f"{missing:,} missing": missing,
             "ambiguous": name in upload.table.ambiguous,
             "sentinels": name in upload.table.sentinels,
         }
-        about = ", ".join(remark for remark, applies in remarks.items() if applies)
+        about = ", ".join([kind, *(remark for remark, applies in remarks.items() if applies)])
         role = f'<b class="role">{roles[place]}</b>' if place in roles else ""
         heads.append(f'<th>{role}{escape(name[:_CELL])}<div class="hint">{about}</div></th>')
     tints = "".join('<col class="chosen">' if place in roles else "<col>" for place in places)
