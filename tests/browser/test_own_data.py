@@ -80,7 +80,8 @@ def test_the_header_s_line_sentinels_and_a_clock_s_ticks(visitor):
     expect_text(visitor, ".card.chosen", "6 of the 6 rows")
     visitor.press("explore", "Explore these data")
     expect_text(visitor, ".board:not(.hidden) .notice .caution", "In 'air'")
-    labels = "return m.below[0].formatter.doFormat([-0.25, 0, 0.5, 1.25], {loc: 0})"
+    labels = """const {formatter} = m.below[0], days = [-0.25, 0, 0.5, 1.25]
+    return formatter.doFormat(days.map(day => day / formatter.args.unit), {loc: 0})"""
 
     def on_a_clock():
         assert visitor.model("plane", labels) == ["−06:00", "00:00", "12:00", "30:00"]
