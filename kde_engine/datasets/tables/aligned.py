@@ -91,8 +91,8 @@ def cut_words(line: str, fields: Sequence[Span]) -> list[str]:
         return [line]
     for pattern in r"\S+(?: \S+)*", r"\S+":
         if len(parts := re.findall(pattern, line)) == len(fields):
-            spans = zip(_spans(line, pattern), fields, strict=True)
-            if pattern != r"\S+" or all(_overlap(span, field) > -2 for span, field in spans):
+            pairs = zip(_spans(line, pattern), fields, strict=True)
+            if pattern != r"\S+" or all(_overlap(span, field) > -2 for span, field in pairs):
                 return parts
     cells: list[list[str]] = [[] for _ in fields]
     for phrase in _spans(line, r"\S+(?: \S+)*"):

@@ -19,9 +19,9 @@ _MISSING_AS_WRITTEN = sorted({f(w) for w in MISSING for f in (str, str.upper, st
 
 # What only the careful way reads rightly: a comment or a rule, and a quote after a space.
 _OPENS_COMMENT = r"^[ \t]*(?:#|//|%|```|&$|[+|: ]*[-=]{3})"
-_ODD_TEXT = r'^ +"|\r'
+_ODDLY_QUOTED = r'^ +"|\r'
 
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**20
 
 
 def _plain_columns(sample: Sequence[Row], width: int) -> set[int]:
@@ -48,16 +48,19 @@ def _parse(body: pa.Buffer, separator: str, width: int, plain: set[int], quoted:
 
 
 def _texts(table: pa.Table) -> dict[int, pa.ChunkedArray]:
-    return {i: column for i, column in enumerate(table.columns) if column.type != pa.float64()}
+    """Return the columns of text to search. Of one with few distinct cells, those will do."""
+    return {
+        i: compute.unique(column) if len(compute.unique(column[:1000])) < 100 else column
+        for i, column in enumerate(table.columns)
+        if column.type != pa.float64()
+    }
 
 
 def _any_match(column: pa.ChunkedArray, pattern: str) -> bool:
-    if len(compute.unique(column[:1000])) < 100:  # few distinct cells are quicker to search
-        column = compute.unique(column)
     return bool(compute.any(compute.match_substring_regex(column, pattern)).as_py())
 
 
-def _needs_the_text(table: pa.Table) -> bool:
+def _needs_the_text(table: pa.Table, texts: dict[int, pa.ChunkedArray]) -> bool:
     """Tell whether how the numbers were written matters, which their values no longer show."""
     numbers = [column for column in table.columns if column.type == pa.float64()]
     if all(column.null_count for column in numbers):
@@ -68,17 +71,20 @@ def _needs_the_text(table: pa.Table) -> bool:
         if compute.any(blank).as_py():
             return True
     # A decimal comma in one column can make 1.234 a thousand in another.
-    return any(_any_match(column, "[0-9],[0-9]") for column in _texts(table).values())
+    return any(_any_match(column, "[0-9],[0-9]") for column in texts.values())
 
 
-def _is_regular(table: pa.Table, separator: str) -> bool:
-    texts = _texts(table)
-    odd = _ODD_TEXT + ("|^$|\t" if separator == "space" else "")
-    if separator == "space" and any(column.null_count for column in table.columns):
-        return False
+def _is_regular(
+    table: pa.Table, texts: dict[int, pa.ChunkedArray], separator: str, quoted: bool
+) -> bool:
+    odd = [_ODDLY_QUOTED] if quoted else []
+    if separator == "space":  # an empty cell is a run of spaces
+        if any(column.null_count for column in table.columns):
+            return False
+        odd.append("^$")
     if 0 in texts and _any_match(texts[0], _OPENS_COMMENT):
         return False
-    return not any(_any_match(column, odd) for column in texts.values())
+    return not odd or not any(_any_match(column, "|".join(odd)) for column in texts.values())
 
 
 def read_quickly(
@@ -104,9 +110,10 @@ def read_quickly(
             table = _parse(body, separator, width, typed, quoted)
         except pa.ArrowInvalid:
             continue
-        if typed and _needs_the_text(table):
+        texts = _texts(table)
+        if typed and _needs_the_text(table, texts):
             continue
-        return _as_frame(table) if _is_regular(table, separator) else None
+        return _as_frame(table) if _is_regular(table, texts, separator, quoted) else None
     return None
 
 

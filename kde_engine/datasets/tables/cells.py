@@ -89,6 +89,8 @@ def kind_of(cell: str) -> Kind:
         return Kind.GAP
     if len(bare) > _LONGEST_VALUE or not _MAY_BE_VALUE.search(bare):
         return Kind.WORD
+    if bare.count(".") > 1 and bare.count(",") > 1:  # a row of numbers, before it is split
+        return Kind.WORD
     if is_date(bare) or DURATION.fullmatch(bare):
         return Kind.DATE
     return Kind.NUMBER if decimal_marks(bare) or re.fullmatch(CENSORED, bare) else Kind.WORD

@@ -3,11 +3,11 @@
 import datetime
 from collections.abc import Callable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from kde_engine.datasets.tables import cells, durations
 from kde_engine.datasets.tables.cells import Kind
+from kde_engine.datasets.tables.numbers import Numbers
 from kde_engine.datasets.tables.table import Doubt, Options
 
 _SAMPLE = 500
@@ -55,19 +55,6 @@ def _plain_count(text: pd.Series) -> int:
     return sum(bool(cells.decimal_marks(cell)) for cell in distinct)
 
 
-def _cast(text: pd.Series, decimal: str) -> pd.Series | None:
-    """Read a column of plain numbers with this mark, far faster than by pattern."""
-    if decimal == ",":
-        if text.str.contains(".", regex=False).any():
-            return None
-        text = text.str.replace(",", ".", regex=False)
-    try:
-        text.head(_SAMPLE).astype("float64[pyarrow]")  # a failing cast of all would take long
-        return text.astype("float64[pyarrow]").astype(np.float64)
-    except ValueError:
-        return None
-
-
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
@@ -100,34 +87,6 @@ def _with_spelled(text: pd.Series, numbers: pd.Series | None) -> pd.Series:
     return text.fillna(numbers.dropna().map("{:.15g}".format).astype(text.dtype))
 
 
-class _Numbers:
-    """The text of a column of numbers, and the decimal marks that suit most of its cells."""
-
-    def __init__(self, text: pd.Series) -> None:
-        self._text = text
-        sampled = _marks_of(cells.bare_numbers(text.head(_SAMPLE)))
-        self._cast_mark = "," if sampled == "," else "."
-        self._cast = _cast(text, self._cast_mark)
-        self.is_plain = False  # whether `values` found nothing but bare numbers
-        if self._cast is None:
-            self.marks = _marks_of(cells.bare_numbers(text))
-        else:  # every cell suits the mark, so one that suits no other settles it
-            self.marks = sampled if len(sampled) == 1 else _marks_of(text)
-
-    def values(self, decimal: str) -> pd.Series:
-        if self._cast is not None and decimal == self._cast_mark:
-            self.is_plain = True
-            return self._cast
-        return cells.to_numbers(cells.bare_numbers(self._text), decimal)
-
-
-def _marks_of(bare: pd.Series) -> str:
-    """The decimal marks that suit the most cells; none if no cell has a mark."""
-    marked = bare[bare.str.contains("[.,]", na=False)]
-    counts = {mark: int(cells.fitting(marked, mark).sum()) for mark in ".,"}
-    return "".join(mark for mark in counts if counts[mark] == max(counts.values()) > 0)
-
-
 class Converter:
     """`doubts` gathers, by column, the option that would settle how it is read."""
 
@@ -143,7 +102,7 @@ class Converter:
             if column.dtype.kind not in "biufmM"
         }
         converted = dict(frame.items())
-        numeric = {name: _Numbers(pair[1]) for name, pair in loose.items() if _is_numeric(*pair)}
+        numeric = {name: Numbers(pair[1]) for name, pair in loose.items() if _is_numeric(*pair)}
         # What one column leaves open, the others may settle.
         settled = {column.marks for column in numeric.values() if len(column.marks) == 1}
         for name, (numbers, text) in loose.items():
@@ -152,9 +111,9 @@ class Converter:
                     self._choose_mark(name, numeric[name].marks, settled, text)
                 )
                 converted[name] = values if numbers is None else values.fillna(numbers)
-                if not numeric[name].is_plain:
-                    self._note_units(name, text)
-                    self._note_unread(name, text, converted[name], "numbers")
+                odd = numeric[name].odd_cells
+                self._note_units(name, odd)
+                self._note_unread(name, odd, converted[name][odd.index], "numbers")
             elif _mostly(lambda cell: cells.kind_of(cell) == Kind.DATE, text):
                 converted[name] = self._times(name, text)
             else:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from kde_engine.datasets.tables import words
 from kde_engine.datasets.tables.cells import Kind, kind_of
 
+_MOST_ROWS = 150
 _VALUES = Kind.NUMBER, Kind.DATE
 _PLAIN_NUMBER = re.compile(r"\s*-?[0-9]+(?:\.[0-9]+)?\s*")
 
@@ -38,7 +39,7 @@ class Evidence:
     def __init__(self, rows: Sequence[Row]) -> None:
         filled = [row for row in rows if row.width and not row.is_comment]
         valued = [row for row in filled if any(kind_of(cell) in _VALUES for cell in row.cells)]
-        lower = valued[len(valued) // 3 :] or filled
+        lower = (valued[len(valued) // 3 :] or filled)[-_MOST_ROWS:]
         self.length = usual_length(lower)
         self._rows = [row for row in lower if len(row.cells) > self.length / 2]
         self.longest = max((len(row.cells) for row in self._rows), default=0)

@@ -1,8 +1,9 @@
 """Finding the names, the units and the first row of data among a table's first rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from kde_engine.datasets.tables import words
 from kde_engine.datasets.tables.cells import is_value
@@ -14,6 +15,7 @@ from kde_engine.exceptions import DataError
 _LOOSE_SEPARATORS = "space", "aligned", "none"
 _MOST_STRAY_LINES = 3
 _MOST_CANDIDATES = 30
+_SEARCHED_ROWS = 150  # below the first that looks like data, for a later header
 
 
 @dataclass(frozen=True)
@@ -96,14 +98,17 @@ class _Finder:
     def _first_of_data(self) -> int | None:
         """Return the first row of data of the usual length. Preambles hold numbers too."""
         evidence = self._evidence
-        data = [i for i, row in enumerate(self._rows) if evidence.is_data(row)]
+
+        def data() -> Iterator[int]:
+            return (i for i, row in enumerate(self._rows) if evidence.is_data(row))
+
         whole = (
             i
-            for i in data
+            for i in data()
             if len(self._rows[i].cells) >= evidence.length
             and self._rows[i].width <= evidence.longest
         )
-        return next(whole, data[0] if data else None)
+        return next(chain(whole, data()), None)
 
     def _top_of_data(self, first: int) -> int:
         """Without a header, the data start with any flawed rows just above the first sound one."""
@@ -183,7 +188,7 @@ class _Finder:
         candidates = self._candidates(first)
         if not candidates:
             return None
-        chosen, doubts = candidates[0], {}
+        chosen, doubts = candidates[0], dict[str, str]()
         for index in candidates[1:]:
             upper, lower = rows[chosen], rows[index]
             follows = index == self.from_header(chosen).start and not lower.is_comment
@@ -208,9 +213,9 @@ class _Finder:
     def _later_header(self, first: int, named: Layout | None) -> Layout | None:
         """Find the names of a longer table below a few lines that only look like its data."""
         rows, evidence = self._rows, self._evidence
-        data = [i for i in range(first, len(rows)) if evidence.is_data(rows[i])]
         if len(evidence.used) < 2:
             return None
+        data = [i for i in range(first, len(rows))[:_SEARCHED_ROWS] if evidence.is_data(rows[i])]
         for index in range(data[len(data) // 3], first, -1):
             row = rows[index]
             names_all = len(evidence.given(row)) == len(evidence.used) and _are_distinct(row)

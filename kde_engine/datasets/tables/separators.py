@@ -14,7 +14,7 @@ from kde_engine.datasets.tables.table import SEPARATORS, Options
 from kde_engine.datasets.tables.words import is_annotation
 from kde_engine.exceptions import DataError
 
-_SAMPLE_CELLS, _FEWEST_ROWS = 8000, 6
+_SAMPLE_CELLS, _FEWEST_ROWS, _JUDGED_ROWS = 8000, 6, 200
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Trial:
 
     def merit(self) -> tuple[float, bool, bool]:
         """How sound the rows and cells are, whether a header fits, and whether it splits."""
-        body, header = self.body, self.layout.header
+        body, header = self.body[:_JUDGED_ROWS], self.layout.header
         width = usual_length(body)
         cells = [cell for row in body for cell in row.cells if not is_missing(cell)]
         if not cells or (width == 1) != (self.separator == "none"):
