@@ -4,7 +4,7 @@ import functools
 import sys
 import threading
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 from cachetools import LRUCache
@@ -24,6 +24,26 @@ else:
             if instance is None:
                 return self
             return instance.__dict__.setdefault(self.attrname, self.func(instance))
+
+
+class cached_variant(Generic[T]):
+    """A cached property whose value can be the object itself.
+
+    That is not stored, as the cycle would keep large arrays alive until a garbage collection.
+    """
+
+    def __init__(self, compute: Callable[[T], T]) -> None:
+        self._compute, self._key = compute, f"_{compute.__name__}_variant"
+        self.__doc__ = compute.__doc__
+
+    def __get__(self, instance: T, owner: type | None = None) -> T:
+        if instance is None:
+            return self
+        stored = vars(instance)
+        if self._key not in stored:
+            value = self._compute(instance)
+            stored.setdefault(self._key, None if value is instance else value)
+        return instance if stored[self._key] is None else stored[self._key]
 
 
 def size_in_bytes(value: object) -> int:

@@ -11,7 +11,7 @@ from kde_engine.arrays import Floats, Ints, Mask, unrepeated
 from kde_engine.compute.columns import column_limits, quantiles, scatter_matrix
 from kde_engine.exceptions import DataError, collect_warnings, warn
 from kde_engine.labels import Label, labels_of
-from kde_engine.memo import Memo, cached_property
+from kde_engine.memo import Memo, cached_property, cached_variant
 from kde_engine.tabulated import repeats_of_nodes
 from kde_engine.ties import Ties, find_ties, first_rows
 from kde_engine.validation import as_points, as_weights
@@ -85,7 +85,7 @@ class Sample:
 
         return self.stage(("thinned", size, random_state), draw)
 
-    @cached_property
+    @cached_variant
     def glance(self) -> "Sample":
         """Enough of the points to tell what kind of data they are, at little cost."""
         return self.thinned(_GLANCE) if self.n > _GLANCE else self
@@ -105,12 +105,12 @@ class Sample:
         """The step (d,) to which each axis is rounded or heaped, or 0."""
         return self.ties.steps
 
-    @cached_property
+    @cached_variant
     def merged(self) -> "Sample":
         """With copies as one row of their total weight, which gives the same estimates."""
         return self._merged_at(self.points, np.broadcast_to(True, self.n))
 
-    @cached_property
+    @cached_variant
     def observations(self) -> "Sample":
         """As `merged`, but a weighted node of a lattice becomes the rows that it stands for."""
         points, weights = self.counted
@@ -118,14 +118,14 @@ class Sample:
             return self.merged
         return self.derived(np.repeat(points, repeats, axis=0), np.ones(repeats.sum()))
 
-    @cached_property
+    @cached_variant
     def unheaped(self) -> "Sample":
         """As `merged`, and with each heap spread over the interval that it stands for."""
         if self.ties.heap_offsets is None:
             return self.merged
         return self._merged_at(self._unheaped_points, np.broadcast_to(True, self.n))
 
-    @cached_property
+    @cached_variant
     def untied(self) -> "Sample":
         """As `unheaped`, and without point masses. Rules that compare pairs of rows go by it."""
         if self.ties.smooth.all():
@@ -166,7 +166,7 @@ class Sample:
         near = self.is_within(_WILD * ranges, self.middle) & self.is_counted
         return near if np.count_nonzero(near) > self.dimension + 1 else self.is_counted
 
-    @cached_property
+    @cached_variant
     def bulk(self) -> "Sample":
         near = self.is_in_bulk
         if (near == (self.weights > 0)).all():

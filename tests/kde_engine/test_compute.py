@@ -1,8 +1,10 @@
+import gc
 import os
 import sys
 import threading
 import time
 import tracemalloc
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -179,3 +181,12 @@ def test_one_nan_among_many_points_is_found(row):
     points[row] = np.nan
     with pytest.raises(DataError, match="1 of 300001"):
         FixedKDE().fit(points)
+
+
+def test_a_fit_leaves_no_cycle_that_holds_the_points():
+    gc.disable()
+    try:
+        points = weakref.ref(FixedKDE().fit(np.arange(50.0) ** 1.5).density_.centres)
+        assert points() is None
+    finally:
+        gc.enable()

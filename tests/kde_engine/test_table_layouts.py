@@ -72,6 +72,13 @@ def test_units_are_kept(name):
     assert read(HEADERS[name]).units == {"time": "s", "height": "m", "pressure": "hPa"}
 
 
+def test_units_that_are_rare_or_stand_under_some_columns_only():
+    rare = read("time,flow,stage\ns,cumecs,mAOD\n1,2.5,3.5\n2,2.6,3.1\n")
+    assert rare.units == {"time": "s", "flow": "cumecs", "stage": "mAOD"}
+    station = read("yyyy  tmax   rain\n      degC     mm\n1853   8.4   62.8\n1854   3.2    ---\n")
+    assert (station.units, len(station.frame)) == ({"tmax": "degC", "rain": "mm"}, 2)
+
+
 TABLES = {
     "years": (
         "place,2018,2019\nA,1.5,2.5\nB,1.7,2.9\n",

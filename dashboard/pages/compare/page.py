@@ -196,7 +196,8 @@ class Compare:
         for letter, method in zip(LETTERS, methods, strict=False):
             self._fitter.announce(f"Fitting {letter}")
             entries.append(entry := comparison.enter(source, method))
-            notes += [f"{letter}: {note}" for note in entry.notes if note not in data.notes]
+            own = [note for note in entry.notes if note not in data.notes]
+            notes += [type(note)(f"{letter}: {note}") for note in own]  # a caution stays one
         if not any(entry.analysis for entry in entries):
             raise DataError(" ".join(notes))
         fitted, scores = _Fitted(request, data, entries, data.notes + notes), dict[int, Scores]()

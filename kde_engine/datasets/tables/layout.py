@@ -61,14 +61,26 @@ class _Finder:
             if not row.width:
                 continue
             is_words = not evidence.is_data(row) and not evidence.has_gap_words(row)
-            describes = bool(evidence.kinds) and is_words and words.is_annotation(row.cells)
+            are_units = words.are_units(row.cells) or self._are_rare_units(header, index)
+            describes = (
+                bool(evidence.kinds) and is_words and (are_units or words.is_annotation(row.cells))
+            )
             if not (describes or row.is_comment or words.is_rule(row.cells)):
                 break
             fits = not row.is_comment or len(row.cells) == len(rows[header].cells)
-            if describes and fits and units is None and words.are_units(row.cells):
+            if describes and fits and units is None and are_units:
                 units = row
             start = index + 1
+        if self._separator == "space" and units and len(units.cells) != len(rows[header].cells):
+            units = None  # only their positions could tell whose they are
         return Layout(start, rows[header], units, doubts or {})
+
+    def _are_rare_units(self, header: int, index: int) -> bool:
+        """Tell whether the line right under likely names is of units, though few are known."""
+        names, row = self._rows[header], self._rows[index]
+        follows_names = index == header + 1 and words.common_names(names.cells) > 0
+        is_row = any(map(is_value, row.cells)) or self._evidence.has_usual_labels(row)
+        return follows_names and not is_row and words.hold_some_units(row.cells)
 
     def find(self, header: bool | None) -> Layout:
         rows, evidence = self._rows, self._evidence
@@ -168,7 +180,7 @@ class _Finder:
             for i in found
             if _are_distinct(rows[i]) and self._is_full(rows[i])
             for index in range(i + 1, self.from_header(i).start)
-            if words.is_annotation(rows[index].cells)
+            if words.is_annotation(rows[index].cells) or self._are_rare_units(i, index)
         }
         found = [i for i in found if i not in described and not self._is_cut_off(i, first)]
         best = max((self._fitness(rows[i]) for i in found), default=(False, False, False, 0))

@@ -11,7 +11,7 @@ from kde_engine.datasets.tables.cells import is_missing, is_value
 from kde_engine.datasets.tables.evidence import Row, usual_length
 from kde_engine.datasets.tables.layout import Layout, find_layout
 from kde_engine.datasets.tables.table import SEPARATORS, Options
-from kde_engine.datasets.tables.words import is_annotation
+from kde_engine.datasets.tables.words import are_units, is_annotation
 from kde_engine.exceptions import DataError
 
 _SAMPLE_CELLS, _FEWEST_ROWS, _JUDGED_ROWS = 8000, 6, 200
@@ -90,6 +90,8 @@ class Head:
         header = plain.layout.header or (above[-1] if above else None)
         # Units can fit the columns where the names above them, which hold spaces, do not.
         fits = header is None or (header.width in lengths and not is_annotation(header.cells))
+        under = [row for row in above if header and row.line > header.line]
+        fits = fits and all(row.width in lengths for row in under if are_units(row.cells))
         if len(lengths) == 1 and fits:
             return plain
         if all("\t" in self.lines[row.line - 1] for row in plain.body):

@@ -45,6 +45,11 @@ def are_units(cells: Sequence[str]) -> bool:
     return _share(_UNIT, cells) > 0.5
 
 
+def hold_some_units(cells: Sequence[str]) -> bool:
+    """Tell whether a line has a known unit, and none of the words that names often have."""
+    return _share(_UNIT, cells) > 0 and not common_names(cells)
+
+
 def is_annotation(cells: Sequence[str]) -> bool:
     """Tell whether a line under the names describes the columns, and is no row of data."""
     return is_rule(cells) or _share(_UNIT, cells) + _share(_FORMAT, cells) > 0.5
