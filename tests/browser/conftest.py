@@ -7,8 +7,9 @@ from playwright.sync_api import Error, sync_playwright
 from .driver import PANEL_SERVE, ROOT, Visitor, free_port, launch, serving
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
+    """Playwright holds the thread's event loop, so it must end before other tests start one."""
     with sync_playwright() as playwright:
         try:
             chromium = launch(playwright)
@@ -21,7 +22,7 @@ def browser():
         chromium.close()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def held_tables(tmp_path_factory):
     """A function for the names of the uploads that are alive in the server."""
     request = tmp_path_factory.mktemp("census") / "request"
@@ -36,7 +37,7 @@ def held_tables(tmp_path_factory):
     return ask
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(browser, held_tables, tmp_path_factory):
     """The address of `panel serve dashboard`, and its log."""
     port, log = free_port(), tmp_path_factory.mktemp("server") / "log"
