@@ -4,7 +4,7 @@ import functools
 import sys
 import threading
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 from cachetools import LRUCache
@@ -37,8 +37,8 @@ class cached_variant(Generic[T]):
         self.__doc__ = compute.__doc__
 
     def __get__(self, instance: T, owner: type | None = None) -> T:
-        if instance is None:
-            return self
+        if instance is None:  # asked of the class, as by `help`
+            return cast(T, self)
         stored = vars(instance)
         if self._key not in stored:
             value = self._compute(instance)
