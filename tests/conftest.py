@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 # On this layer, parallel numba code called from two threads aborts, so the tests would show it.
 os.environ["NUMBA_THREADING_LAYER"] = "workqueue"
 
-# The test processes share the cores, and idle BLAS and OpenMP threads would spin on them.
+# Two test processes share the cores, and idle BLAS and OpenMP threads would spin on them.
 threadpool_limits(1)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -17,8 +17,7 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One process takes the browser tests that share a server, and one those with their own."""
+    """One process takes all the browser tests, so that they share a server."""
     for item in items:
-        if "browser" in (fixtures := getattr(item, "fixturenames", ())):
-            group = "shared-server" if "server" in fixtures else "own-server"
-            item.add_marker(pytest.mark.xdist_group(group))
+        if "browser" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("browser"))
