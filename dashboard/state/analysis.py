@@ -163,7 +163,10 @@ class Analysis:
 
     @property
     def _log_left_out(self) -> Floats:
-        return self.remembered("left out", lambda: self.density.loo_logpdf(self.data.scored))
+        sample, rows = self.data.sample, self.data.scored
+        return self.remembered(
+            "left out", lambda: held_out.left_out_logs(self.density, sample, rows)
+        )
 
     @property
     def reference(self) -> Floats:

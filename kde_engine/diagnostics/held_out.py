@@ -50,6 +50,11 @@ def held_out_density(fitted: BaseKDE, sample: Sample, rows: Ints, log: bool = Fa
     return held_out_values(fitted, sample, FOLDS, log, rows)
 
 
+def left_out_logs(density: Density, sample: Sample, rows: Ints) -> Floats:
+    """Return `density.loo_logpdf(rows)`, with the ties that its sample has already found."""
+    return density._left_out(rows, sample.ties.copies, density._points, log=True)
+
+
 def _own_peaks(density: Density) -> Floats:
     return density._by_point(density._gather(lambda group: group.peaks()))
 
