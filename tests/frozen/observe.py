@@ -11,14 +11,12 @@ from dashboard.analysis import comparison
 from dashboard.analysis.display import FitDisplay
 from dashboard.analysis.fit import analyse
 from dashboard.analysis.spec import FitSpec
-from dashboard.data.upload import Upload
 from dashboard.export.metrics import metric_rows
 from dashboard.export.snippet import python_snippet
 from dashboard.export.statement import methods_statement
 from dashboard.pages.explore.layout import areas_for
 from dashboard.state.compare_settings import PRESETS, CompareSettings
 from dashboard.state.link_writing import write_link
-from dashboard.state.links import Link
 from dashboard.state.settings import Settings
 
 from ..released import observe as released
@@ -28,12 +26,7 @@ RESULTS = Path(__file__).with_name("results.json")
 
 
 def opened(query):
-    link, settings, compared = Link.parse(query), Settings(), CompareSettings()
-    if link.needs_table:
-        settings.use_table(Upload.of_path(str(INPUTS / "table.csv")))
-    link.apply(settings, compared)
-    assert not link.problems
-    return settings, compared
+    return released.opened_settings(query, INPUTS)
 
 
 def _on_explore(settings):

@@ -48,6 +48,22 @@ def test_every_call_that_worked_still_binds_alike(file):
         assert all(p[2] is not None for p in current[name] if p not in released), name
 
 
+@pytest.mark.parametrize("file", sorted(Path(__file__).parent.glob("*/flags.json")))
+def test_every_flag_takes_what_it_took(file):
+    current, released = observe.flags(), json.loads(file.read_text())
+    for flag, stored_flag in released.items():
+        assert current[flag]["takes"] == stored_flag["takes"], flag
+        assert set(stored_flag["choices"]) <= set(current[flag]["choices"]), flag
+    assert not any(current[flag]["takes"][2] for flag in current.keys() - released.keys())
+
+
+@stored("densities")
+def test_a_pickled_estimator_gives_the_same_densities(release, key, expected):
+    kde = pickle.loads((release / "pickles" / f"{key}.pickle").read_bytes())
+    for opened in kde, pickle.loads(pickle.dumps(kde)):
+        assert_same_numbers(observe.densities(opened, expected["queries"]), expected["values"])
+
+
 @stored("pickles")
 def test_a_pickled_estimator_gives_its_results_and_can_be_refitted(release, key, expected):
     kde = pickle.loads((release / "pickles" / f"{key}.pickle").read_bytes())
@@ -74,6 +90,11 @@ def test_a_command_prints_the_same(release, key, expected):
 @stored("links")
 def test_a_link_shows_the_same_figures(release, key, expected):
     assert_same_numbers(observe.link_figures(key, release / "inputs"), expected)
+
+
+@stored("settings")
+def test_a_link_opens_the_same_settings(release, key, expected):
+    assert observe.link_fields(key, release / "inputs") == expected
 
 
 @stored("snippets")
