@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter, percentile_filter
+from scipy.ndimage import percentile_filter
 
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.weights import weighted_quantile
@@ -21,7 +21,13 @@ _SMOOTH_GAPS = 0.5
 # Of continuous data's gaps, 3.5% equal the next one within the tolerance.
 _REPEATING_GAPS = 0.2
 
-_FEWEST_FOR_HEAPS, FEWEST_FOR_VARIANCE = 6, 30  # distinct values
+# Few values with this many rows each, on average, are a measurement's levels, however uneven.
+_ROWS_OF_A_LEVEL = 10
+
+# Heaps recur if this share of the excess of tied pairs shows again at some one distance.
+_RECURRING, _COMMONEST = 0.3, 20
+
+_FEWEST_FOR_HEAPS, _FEWEST_FOR_VARIANCE, _FEWEST_FOR_COPIES = 6, 30, 200  # distinct values
 MEDIAN_CHI_SQUARE = 0.455
 _HEAP_PERIODS = 2, 3, 4, 5, 6, 7, 10, 12, 15, 20, 25, 30, 50, 60, 100  # steps that people favour
 _HEAP_SIGNIFICANCE = 4  # standard errors
@@ -29,9 +35,10 @@ _HEAPED_SHARE = 0.1  # with this share of rows in heaps, their spacing is the co
 
 
 class Column(NamedTuple):
-    """The ties of one column. Every field but `step` has an entry for each row."""
+    """The ties of one column. The arrays have an entry for each row."""
 
     step: float  # to which the column is rounded or heaped; 0 if it is neither
+    can_show_copies: bool  # whether uneven counts of its rounded values are evidence of copies
     codes: Ints  # the value's rank among the distinct ones
     rounded: Mask  # whether the value could tie with another by chance
     has_next: Mask  # whether the next distinct value is one step up
@@ -80,6 +87,18 @@ class _Gaps:
         return equal > _REPEATING_GAPS
 
 
+def _running_percentile(values: Floats, percentile: int, reach: int) -> Floats:
+    # Padded here, since SciPy 1.15.0 corrupts memory if the window is longer than the array.
+    padded = np.pad(values, reach, mode="reflect")
+    return percentile_filter(padded, percentile, 2 * reach + 1)[reach:-reach]
+
+
+def _are_levels(counts: Ints) -> bool:
+    """Tell whether a few values hold too many rows, and too unequally, to be copies."""
+    is_crowded = counts.mean() >= max(_ROWS_OF_A_LEVEL, len(counts) / 4)
+    return bool(is_crowded and np.median(counts) > 2 and counts.max() > 2 * counts.min())
+
+
 def _lattice(values: Floats, counts: Ints) -> tuple[float, Mask]:
     """Return the step of the values' lattice or 0, and which have a next value one step up."""
     gaps, has_next = _Gaps(values, counts), np.zeros(len(values), dtype=bool)
@@ -87,9 +106,29 @@ def _lattice(values: Floats, counts: Ints) -> tuple[float, Mask]:
         return 0.0, has_next
     if gaps.change_smoothly():
         has_next[:-1] = True
-    elif gaps.are_regular(share=0.25) or gaps.often_repeat():
-        has_next[:-1] = gaps.sizes < 1.5 * percentile_filter(gaps.sizes, 25, 15, mode="mirror")
+    elif gaps.are_regular(share=0.25) or gaps.often_repeat() or _are_levels(counts):
+        has_next[:-1] = gaps.sizes < 1.5 * _running_percentile(gaps.sizes, 25, 7)
     return gaps.step if has_next.any() else 0.0, has_next
+
+
+def _can_show_copies(values: Floats, counts: Ints, step: float) -> bool:
+    """Tell whether copies, and not a taste for some values, would explain a lattice's counts.
+
+    People and conversions of units favour values at even distances, and copies favour none. Only a
+    fine lattice can show the difference.
+    """
+    if np.gcd.reduce(counts) > 1:
+        return True
+    if len(values) < _FEWEST_FOR_COPIES:
+        return False
+
+    def pairs_apart(distance: float) -> float:
+        found = np.searchsorted(values, values + distance - step / 4).clip(max=len(values) - 1)
+        return float(counts @ (counts[found] * (abs(values[found] - values - distance) < step / 4)))
+
+    commonest = np.sort(values[np.argsort(-counts, kind="stable")[:_COMMONEST]])
+    usual, tied = pairs_apart(step), float(counts @ (counts - 1))
+    return max(map(pairs_apart, np.diff(commonest))) - usual < _RECURRING * (tied - usual)
 
 
 def _step_of_heaps(values: Floats, counts: Ints) -> float:
@@ -136,7 +175,7 @@ def _excess_on_a_lattice(values: Floats, counts: Ints, step: float) -> Ints:
         return counts > 1.5 * expected + 4 * np.sqrt(variance * expected) + 3 * variance
 
     is_heap = stands_out(1)
-    if len(values) >= FEWEST_FOR_VARIANCE:
+    if len(values) >= _FEWEST_FOR_VARIANCE:
         is_heap |= _favoured_multiples(values, counts, (below + above) / 2, step)
         if not _step_of_heaps(values[is_heap], counts[is_heap]):
             # The repeated rows of a Markov chain raise the variance of all the counts.
@@ -171,7 +210,7 @@ def _widths(values: Floats, step: float) -> Floats:
     if not step:
         return np.zeros(len(values))
     gaps = np.diff(values)
-    gaps = np.pad(np.minimum(gaps, 3 * median_filter(gaps, 5, mode="mirror")), 1, mode="edge")
+    gaps = np.pad(np.minimum(gaps, 3 * _running_percentile(gaps, 50, 2)), 1, mode="edge")
     return np.minimum(gaps[:-1], gaps[1:])
 
 
@@ -192,6 +231,7 @@ def explain_column(column: Floats) -> Column:
     n, codes = len(column), np.searchsorted(values, column, side="right") - 1
     ranks = _ranks_within(codes, counts)
     finest, has_next = _lattice(values, counts)
+    can_show_copies = _can_show_copies(values, counts, finest)
     offsets, heaped = np.zeros(n), np.zeros(n, dtype=bool)
 
     # At each level, the rows of value v that are still to be explained have ranks below counts[v].
@@ -215,4 +255,6 @@ def explain_column(column: Floats) -> Column:
             column_step = step
     heaped &= ~in_excess
     rounded = heaped | (finest > 0)
-    return Column(column_step, codes, rounded, has_next[codes], heaped, in_excess, offsets)
+    return Column(
+        column_step, can_show_copies, codes, rounded, has_next[codes], heaped, in_excess, offsets
+    )

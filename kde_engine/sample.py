@@ -14,7 +14,7 @@ from kde_engine.labels import Label, labels_of
 from kde_engine.memo import Memo, cached_property, cached_variant
 from kde_engine.summary import Summary
 from kde_engine.tabulated import repeats_of_nodes
-from kde_engine.ties import Ties, find_ties, first_rows
+from kde_engine.ties import Ties, find_ties, first_rows, heavy_ties
 from kde_engine.validation import as_points, as_weights
 from kde_engine.weights import effective_size, has_influence, subsample
 
@@ -125,6 +125,11 @@ class Sample:
     @cached_property
     def ties(self) -> Ties:
         return find_ties(self.points, self.weights, self.is_counted)
+
+    @cached_property
+    def is_tied(self) -> Mask:
+        """A mask of the rows in point masses that hold a real share."""
+        return heavy_ties(self.points, self.weights, self.is_counted, self.ties)
 
     @cached_property
     def steps(self) -> Floats:

@@ -9,6 +9,8 @@ from kde_engine.memo import cached_property
 # A spread within this many steps of float64 is only rounding error.
 _ROUNDING_STEPS = 8
 
+_WIDE_GAP = 0.75  # of the 5-95% range: 2.5 standard deviations of a normal
+
 
 class Summary:
     """Statistics of points (n, d), whose positive weights (n,) sum to one."""
@@ -62,3 +64,19 @@ class Summary:
             shares = np.diff(np.clip(sizes[window] - start, 0, 1), prepend=0)
             found.append(shares @ values[window] / shares.sum())
         return np.array(found)
+
+
+def box_without_strays(points: Floats, margins: Floats) -> Floats:
+    """Return a box (d, 2) around the points, less the outer 1% or three if a wide gap parts them.
+
+    It is wider on each side by `margins` (d,), or by half of such a gap if that is more.
+    """
+    n = len(points)
+    outer, limits = min(max(n // 100, 3), n // 20), []
+    for column, margin in zip(np.sort(points.T), margins, strict=True):
+        gap = _WIDE_GAP * (column[-1 - n // 20] - column[n // 20]) or np.inf
+        starts = np.flatnonzero(np.diff(column[: outer + 1]) > gap) + 1
+        stops = np.flatnonzero(np.diff(column[::-1][: outer + 1]) < -gap) + 1
+        low, high = column[starts.max(initial=0)], column[-1 - stops.max(initial=0)]
+        limits.append([low - max(margin, gap / 2), high + max(margin, gap / 2)])
+    return np.array(limits)

@@ -10,7 +10,6 @@ import numpy as np
 
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.rounding import (
-    FEWEST_FOR_VARIANCE,
     MEDIAN_CHI_SQUARE,
     Column,
     count_variances,
@@ -28,6 +27,7 @@ _DENSE = 3
 # collapse, while too many only widen it a little.
 _SAFETY = 2
 
+SMALLEST_POINT_MASS = 0.01  # that is reported, or set apart
 _FEWEST_LEFT = 10  # with fewer rows outside the point masses, tuning uses all the rows
 
 
@@ -68,6 +68,23 @@ class Ties:
     def sway_scores(self) -> bool:
         """Whether the ties make a held-out score differ from the plain leave-one-out one."""
         return self.copies is not None or self.offsets is not None or not self.smooth.all()
+
+
+def heavy_ties(points: Floats, weights: Floats, counted: Mask, ties: Ties) -> Mask:
+    """Mark the rows of point masses that hold a real share, unless they leave no spread."""
+    tied = np.zeros(len(points), dtype=bool)
+    for axis in np.flatnonzero(ties.point_masses.any(axis=0)):
+        column, in_excess = points[:, axis], ties.point_masses[:, axis]
+        # On a lattice only the rows in excess are flagged. At an end, taking all leaves no hole.
+        ends = np.intersect1d(column[in_excess], [column.min(), column.max()])
+        flagged = in_excess | np.isin(column, ends)
+        which = np.unique(column[flagged], return_inverse=True)[1]
+        shares = np.bincount(which, weights[flagged])
+        tied[flagged] |= shares[which] >= SMALLEST_POINT_MASS
+    if not tied.any():
+        return tied
+    rest = points[~tied & counted]
+    return tied if len(rest) > 2 and np.ptp(rest, axis=0).all() else np.zeros_like(tied)
 
 
 def first_rows(numbers: Ints) -> Ints:
@@ -121,11 +138,12 @@ def _overdispersion(below: Ints, counts: Ints, above: Ints) -> float:
     return max(mean, median) if mean > 1 + 7 * error and median > 1 + 4 * error else 1.0
 
 
-def _observations_on_a_lattice(keys: Ints, strides: Ints, has_next: Mask, lengths: Ints) -> Ints:
+def _observations_on_a_lattice(
+    keys: Ints, strides: Ints, has_next: Mask, can_show_copies: list[bool]
+) -> Ints:
     """Return the index of each row's first copy. Copies are inferred from overdispersed counts.
 
-    A key plus an axis's stride is the key of the next place along that axis, which has `lengths`
-    distinct values.
+    A key plus an axis's stride is the key of the next place along that axis.
     """
     places, first, counts = np.unique(keys, return_index=True, return_counts=True)
     if len(places) == len(keys):
@@ -136,10 +154,13 @@ def _observations_on_a_lattice(keys: Ints, strides: Ints, has_next: Mask, length
     ]
     axis = int(np.argmax([counts @ above for above in neighbours]))
     below, above = value_at(places - strides[axis], places, counts), neighbours[axis]
-    if counts @ above <= _DENSE * len(keys):
-        size = _copies_among_pairs(counts, above)
-    else:
-        size = _overdispersion(below, counts, above) if lengths[axis] >= FEWEST_FOR_VARIANCE else 1
+    is_sparse = counts @ above <= _DENSE * len(keys)
+    # On a sparse lattice, rows that agree in several columns are evidence enough.
+    if not can_show_copies[axis] and not (is_sparse and len(strides) > 1):
+        return np.arange(len(keys))
+    size = (
+        _copies_among_pairs(counts, above) if is_sparse else _overdispersion(below, counts, above)
+    )
     if size == 1:
         return np.arange(len(keys))
     # Which rows are copies is unknown, so each node's rows are split evenly into observations.
@@ -163,7 +184,8 @@ def _observation_keys(columns: list[Column], rng: np.random.Generator) -> tuple[
 
     rows = np.flatnonzero(rounded & ~heaped & ~in_mass)
     has_next = np.column_stack([column.has_next[rows] for column in columns])
-    firsts = _observations_on_a_lattice(places[rows], strides, has_next, codes.max(axis=0) + 1)
+    can_show_copies = [column.can_show_copies for column in columns]
+    firsts = _observations_on_a_lattice(places[rows], strides, has_next, can_show_copies)
     keys[rows] = keys[rows[firsts]]
     return keys, np.where(np.isin(places, places[heaped | in_mass]), places, keys)
 

@@ -177,7 +177,7 @@ class FitDisplay:
     @property
     def coordinates(self) -> FittedCoordinates:
         if self.in_data_units:
-            return DataCoordinates(self.analysis, self.shown.region)
+            return DataCoordinates(self.analysis)
         return FittedCoordinates(self.analysis)
 
     @property

@@ -105,10 +105,11 @@ def no_debounce(original: Any) -> Any:
     Saves 20% on the row "Bandwidth slider, fixed KDE, a million points, 1D" (134 ms to 107 ms).
     """
 
-    def change(self: Any, *arguments: Any) -> None:
+    # Bokeh 3.9.0 counts a callback's parameters, and so rejects `*arguments`.
+    def change(self: Any, doc: Any, ref: str, path: Any, attr: str, old: Any, new: Any) -> None:
         usual, self._debounce = self._debounce, 0
         try:
-            original(self, *arguments)
+            original(self, doc, ref, path, attr, old, new)
         finally:
             self._debounce = usual
 

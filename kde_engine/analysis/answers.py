@@ -13,7 +13,12 @@ from kde_engine.datasets import Scale
 from kde_engine.diagnostics.highest_density import Region, overlap, region_of
 from kde_engine.diagnostics.level_sets import LevelSets, Units, level_sets, rough_level_sets
 from kde_engine.diagnostics.region_parts import Polygon
-from kde_engine.diagnostics.tails import MOST_AXES_ON_A_GRID, logs_without_own_kernels
+from kde_engine.diagnostics.tails import (
+    MOST_AXES_BY_THE_ESTIMATE,
+    MOST_AXES_ON_A_GRID,
+    borne_out,
+    logs_without_own_kernels,
+)
 from kde_engine.estimators.base import fitted_kernels
 
 _MOST_EXACT = 20_000  # rows; of more, a quick scoring sums only so many, those of least density
@@ -45,8 +50,7 @@ class FitAnswers:
         self._has_jacobian = bool(scale) and not on_fitted_axes
 
     def _level_sets(self, most_axes: int = 3) -> LevelSets:
-        jacobian = self._scale.jacobian if self._has_jacobian else None
-        units = Units(jacobian, partial(_measured, self._scale))
+        units = Units(self.heights, partial(_measured, self._scale))
         key = "level sets", self._has_jacobian, self._rough, self._kernels.dimension <= most_axes
         if self._rough:
             return self._fit.cached(key, lambda: rough_level_sets(self._kernels, units))
@@ -59,7 +63,9 @@ class FitAnswers:
 
     def heights(self, places: Floats, densities: Floats) -> Floats:
         """Turn densities on the fitted axes into those that the regions' levels are of."""
-        return self._fit.in_data_units(places, densities) if self._has_jacobian else densities
+        if not self._has_jacobian:
+            return densities
+        return self._fit.ranked_in_data_units(places, densities)
 
     def rough_levels(self, probabilities: tuple[float, ...]) -> Floats:
         """Return the regions' levels, in 3D without the cost of a grid."""
@@ -86,6 +92,8 @@ class FitAnswers:
     def scores(self, places: Floats, own_rows: Ints, quickly: bool = False) -> RowScores:
         """Score places on the fitted axes. `own_rows` has each one's row in the fit, or -1."""
         sets = self._level_sets(MOST_AXES_ON_A_GRID)
+        if self._kernels.dimension > MOST_AXES_BY_THE_ESTIMATE:
+            sets = self._fit.cached("tail sets", lambda: borne_out(sets, self._kernels))
         reached = np.asarray(np.isfinite(places).all(axis=1))
         places = self._fit.data.wrapped(np.where(reached[:, None], places, self._kernels.points[0]))
         log_jacobians = self._scale.log_jacobian(places)

@@ -5,20 +5,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage
 from scipy.interpolate import make_interp_spline
 
 from kde_engine.analysis.fit import FitAnalysis
-from kde_engine.arrays import Floats, random_source
+from kde_engine.arrays import Floats
 from kde_engine.density import Grid, kernels_of
 from kde_engine.density.grid import lattice
-from kde_engine.diagnostics.interpolation import quick_pdf
+from kde_engine.diagnostics.contours import levels_of_draws
+from kde_engine.diagnostics.peaks import peaks
 
-_DRAWS, _DRAWS_MARGIN = 20_000, 0.1
 _EDGE = 1e-3  # a node within this share of a step from a map's edge counts as beyond it
-_PEAK_NODES = {1: 4096, 2: 400}
-_PROMINENCE = 0.02
-_MOST_PEAKS = 100
 _CEILING_MASS, _CEILING_FACTOR = 0.2, 3
 _POLE_MASS = 0.4  # with that factor, the ceiling lies above a normal density's peak, in 3D too
 
@@ -68,11 +64,11 @@ class FittedCoordinates:
 
 
 class DataCoordinates(FittedCoordinates):
-    """The data's units, in 1D or 2D. Modes are sought in `region` (d, 2), which is in them."""
+    """The data's units, in 1D or 2D."""
 
-    def __init__(self, fit: FitAnalysis, region: Floats) -> None:
+    def __init__(self, fit: FitAnalysis) -> None:
         super().__init__(fit)
-        self._scale, self._region = fit.data.scale, region
+        self._scale, self._dimension = fit.data.scale, fit.density.dimension
 
     def spots(self, places: Floats) -> Floats:
         return self._scale.back(places)
@@ -90,11 +86,11 @@ class DataCoordinates(FittedCoordinates):
         return np.where(reached, self.heights(places, density(places)), 0.0)
 
     def _places_along(self, axis: int, nodes: Floats) -> Floats:
-        return self.places(np.repeat(nodes[:, None], len(self._region), axis=1))[:, axis]
+        return self.places(np.repeat(nodes[:, None], self._dimension, axis=1))[:, axis]
 
     def picture(self, size: int | Sequence[int], extent: ArrayLike) -> Grid:
         """Interpolate a finer picture on the fitted axes, which is much faster than exact sums."""
-        d = len(self._region)
+        d = self._dimension
         sizes, box = np.broadcast_to(size, d), np.reshape(extent, (d, 2))
         axes = tuple(map(np.linspace, *box.T, sizes))
         reached, places = [], []
@@ -116,38 +112,19 @@ class DataCoordinates(FittedCoordinates):
     def levels(self, probabilities: tuple[float, ...]) -> Floats:
         def compute() -> Floats:
             kernels = kernels_of(self._fit.density)
-            draws = kernels.continuous_sample(_DRAWS, random_source(0))
-            heights = self.heights(draws, quick_pdf(kernels, draws, _DRAWS_MARGIN))
-            return np.quantile(heights, 1 - np.array(probabilities))
+            return levels_of_draws(kernels, self._fit.ranked_in_data_units, np.array(probabilities))
 
         return self._fit.cached(("levels in data units", probabilities), compute)
 
     def ceiling(self) -> float:
         if self._fit.signed:
             return np.inf
-        return _CEILING_FACTOR * float(self.levels((_CEILING_MASS,))[0])
+        tied = sum(self._fit.point_masses.values())
+        return _CEILING_FACTOR * float(self.levels((tied + (1 - tied) * _CEILING_MASS,))[0])
 
     def modes(self) -> Floats:
         def compute() -> Floats:
-            grid = self.picture(_PEAK_NODES[len(self._region)], self._region)
-            dip = _PROMINENCE * min(grid.values.max(), self.ceiling())
-            return self.places(_peaks(grid, dip, self._fit.data.periodic))
+            kernels = kernels_of(self._fit.density)
+            return peaks(kernels, self._fit.ranked_in_data_units)
 
         return self._fit.cached("modes in data units", compute)
-
-
-def _peaks(grid: Grid, dip: float, periodic: tuple[bool, ...]) -> Floats:
-    """Find the nodes from which every path to a higher one dips by over `dip`, highest first."""
-    # A period's last node repeats its first.
-    values = grid.values[tuple(slice(-1 if wraps else None) for wraps in periodic)]
-    edges = ["wrap" if wraps else "nearest" for wraps in periodic]
-    tops = np.argwhere((values == ndimage.maximum_filter(values, 3, mode=edges)) & (values > dip))
-    tops = tops[np.argsort(-values[tuple(tops.T)], kind="stable")[:_MOST_PEAKS]]
-    shape, touching, peaks = np.array(values.shape), np.ones((3,) * values.ndim), []
-    for rank, top in enumerate(tops):
-        shift = np.where(periodic, shape // 2 - top, 0)  # so that no seam cuts its hill
-        above = np.roll(values >= values[tuple(top)] - dip, shift, range(values.ndim))
-        hills = ndimage.label(above, touching)[0][tuple(((tops[: rank + 1] + shift) % shape).T)]
-        if hills[-1] not in hills[:-1]:
-            peaks.append([nodes[index] for nodes, index in zip(grid.axes, top, strict=True)])
-    return np.reshape(peaks, (-1, values.ndim))

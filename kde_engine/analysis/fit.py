@@ -88,7 +88,7 @@ class FitAnalysis:
         return self.cached("modes", lambda: diagnostics.modes(self.density))
 
     def mode_count(self) -> int:
-        return self.cached("mode count", lambda: len(rough_modes(self._kernels)[0]))
+        return self.cached("mode count", lambda: len(rough_modes(self._kernels, self._kernels.pdf)[0]))
 
     def quantiles(self, probabilities: tuple[float, ...]) -> Floats:
         """Return the quantiles, or none if the estimate can be negative."""
@@ -202,3 +202,8 @@ class FitAnalysis:
     def in_data_units(self, places: Floats, densities: Floats) -> Floats:
         """Turn densities on the fitted axes into densities per data unit."""
         return densities * self.data.scale.jacobian(places)
+
+    def ranked_in_data_units(self, places: Floats, densities: Floats) -> Floats:
+        """As `in_data_units`, but a stray far along a transformed axis stays rare."""
+        damping = self._kernels.log_damping(self.data.scale.log_jacobian, places)
+        return self.in_data_units(places, densities) * np.exp(damping)

@@ -10,11 +10,11 @@ from kde_engine.exceptions import DataError, collect_warnings, warn
 from kde_engine.kernels import Kernel
 from kde_engine.labels import counted, listed, percentage
 from kde_engine.sample import Sample
+from kde_engine.ties import SMALLEST_POINT_MASS
 
 # Axes whose spreads differ by more than this are probably in different units.
 WIDELY_DIFFERENT = 10.0
 
-_SMALLEST_REPORTED_MASS = 0.01
 _FEWEST_EFFECTIVE = 5
 _HEAVY_ROW = 0.15
 
@@ -49,7 +49,7 @@ def _warn_of_point_masses(sample: Sample) -> None:
         named = [
             f"{label.value_text(values[i])} ({percentage(shares[i])})"
             for i in np.argsort(-shares, kind="stable")
-            if shares[i] >= _SMALLEST_REPORTED_MASS
+            if shares[i] >= SMALLEST_POINT_MASS
         ]
         if named:
             warn(

@@ -1,6 +1,10 @@
 """How the hot loops are compiled."""
 
+import atexit
 import hashlib
+import os
+import shutil
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -22,7 +26,24 @@ def _digest_of_sources() -> str:
     return digest.hexdigest()[:12]
 
 
-_SOURCES = _digest_of_sources()
+def _find_cache_folder() -> bool:
+    """Tell whether numba can cache. If it can write nowhere, give it a temporary folder.
+
+    That also serves Datashader, whose import fails without one.
+    """
+    try:
+        numba.njit(cache=True)(_digest_of_sources)  # looks for a folder, and compiles nothing
+    except RuntimeError:
+        try:
+            folder = tempfile.mkdtemp(prefix="kernelscope-")
+        except OSError:
+            return False
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        os.environ["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR = folder
+    return True
+
+
+_SOURCES, _CAN_CACHE = _digest_of_sources(), _find_cache_folder()
 
 
 def _is_ours(compilation: Any) -> bool:
@@ -53,8 +74,10 @@ def compiled(function: F) -> F:
     # numba notices a change to the function's own file only, and not to the code that it calls.
     # It names its cache files after the function, so a new name makes it compile anew.
     function.__qualname__ += f"_{_SOURCES}"
-    jit = numba.njit(nogil=True, cache=True, fastmath=_FAST_MATH, error_model="numpy")
-    return cast(F, jit(function))
+    dispatcher = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    if _CAN_CACHE:
+        dispatcher.enable_caching()
+    return cast(F, dispatcher)
 
 
 def inlined(function: F) -> F:

@@ -19,9 +19,13 @@ from kde_engine.density.group import Group
 from kde_engine.exceptions import DataError
 from kde_engine.kernels import GAUSSIAN
 from kde_engine.memo import cached_property
+from kde_engine.sample import Sample
+from kde_engine.summary import box_without_strays
 from kde_engine.ties import Ties, find_ties
 from kde_engine.validation import as_queries, whole_number
 from kde_engine.weights import has_influence
+
+_KERNEL_REACH = 4  # standard deviations
 
 
 class KernelSum:
@@ -106,6 +110,31 @@ class KernelSum:
         self.require_positive("has no logarithm")
         return self.evaluator.log_density(as_queries(queries, self.dimension))
 
+    def heights(self, places: Floats, densities: Floats) -> Floats:
+        """Return what ranks places in regions, tail probabilities and peaks: here, the density."""
+        return densities
+
+    @cached_property
+    def near_rows(self) -> Floats:
+        """The box (d, 2) around the rows and their kernels, without any strays beyond a wide gap."""
+        weights = self.sum_by_point(self.weights)
+        counted = has_influence(weights / weights.sum())
+        reaches = _KERNEL_REACH * np.median(self.axis_stds[:: 1 + len(self.weights) // 1000], axis=0)
+        return box_without_strays(self.points[counted], reaches)
+
+    def log_damping(self, log_jacobian: Callable[[Floats], Floats], places: Floats) -> Floats:
+        """Return what to add to a map's log Jacobian at places on these axes, to rank them.
+
+        Near zero on a log axis, the Jacobian would make one stray row the densest place of all. So
+        beyond `near_rows`, it falls by as much as it would have risen.
+        """
+        inside = places.clip(*self.near_rows.T)
+        beyond = np.flatnonzero((inside != places).any(axis=1) & np.isfinite(places).all(axis=1))
+        damping = np.zeros(len(places))
+        if len(beyond):
+            damping[beyond] = 2 * (log_jacobian(inside[beyond]) - log_jacobian(places[beyond]))
+        return np.nan_to_num(damping).clip(max=0)
+
     def contributions(self, place: ArrayLike) -> Floats:
         query = as_queries(np.reshape(place, (1, -1)), self.dimension)
         images = np.concatenate([image for _, image in self.evaluator.images(query)])
@@ -151,6 +180,16 @@ class KernelSum:
     def ties(self) -> Ties:
         weights = self.sum_by_point(self.weights)
         return find_ties(self.points, weights, has_influence(weights))
+
+    def scored_places(self, sample: Sample) -> Floats:
+        """Return where each row is scored: anywhere within its rounding step, if it is rounded.
+
+        At the rounded value itself, a spike would score best.
+        """
+        if sample.ties.offsets is None:
+            return self.points
+        places = sample.points + sample.ties.offsets
+        return self.bounds.fold(places) if self.bounds else places
 
     def left_out(self, rows: Ints, copies: Ints | None, places: Floats, log: bool) -> Floats:
         """Evaluate at these rows of `places` (n, d), without the kernels of the row or its copies.

@@ -40,14 +40,15 @@ class _PartsEvaluator(Evaluator):
         (low, high), (above, below) = self._bounds.pairs[axis], self._insets[axis]
         return np.where(x == low, x + above, np.where(x == high, x - below, x))
 
+    def inset(self, queries: Floats) -> Floats:
+        """Move the coordinates that are exactly on a bound to where its value is taken."""
+        return np.column_stack([self._off_the_bounds(*pair) for pair in enumerate(queries.T)])
+
     def _inside(self, queries: Floats, outside: float, at: Callable[[Floats], Floats]) -> Floats:
         if self._bounds is None:
             return at(queries)
         values, inside = np.full(len(queries), outside), self._bounds.contains(queries)
-        columns = self._bounds.fold(queries[inside]).T
-        values[inside] = at(
-            np.column_stack([self._off_the_bounds(*pair) for pair in enumerate(columns)])
-        )
+        values[inside] = at(self.inset(self._bounds.fold(queries[inside])))
         return values
 
     def log_density(self, queries: Floats, left_out: Ints | None = None) -> Floats:
@@ -89,7 +90,8 @@ class MappedSum(KernelSum):
         insets: Floats | None = None,
     ) -> None:
         super().__init__(points, groups, bounds)
-        self.parts, self.evaluator = parts, _PartsEvaluator(groups, bounds, parts, insets)
+        self.evaluator: _PartsEvaluator = _PartsEvaluator(groups, bounds, parts, insets)
+        self.parts = parts
 
     def box_of_draws(self) -> Floats:
         """Return a box (d, 2) that holds the points and nearly all of the density."""
@@ -136,6 +138,14 @@ class TransformedSum(MappedSum):
 
     def _around(self, inner: KernelSum) -> "TransformedSum":
         return TransformedSum(self.points, self.bounds, self.space, inner)
+
+    def heights(self, places: Floats, densities: Floats) -> Floats:
+        def log_jacobian(z: Floats) -> Floats:
+            return self.space.forward(self.space.inverse(z))[1].sum(axis=1)
+
+        with np.errstate(invalid="ignore"):
+            damping = self.inner.log_damping(log_jacobian, self.space.forward(places)[0])
+        return densities * np.exp(damping)
 
     def contributions(self, place: ArrayLike) -> Floats:
         query = np.reshape(np.asarray(place, dtype=float), (1, -1))

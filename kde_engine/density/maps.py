@@ -91,6 +91,30 @@ class Logit(AxisMap):
         return self.low + (self.high - self.low) * special.expit(z)
 
 
+@dataclass(frozen=True, eq=False)
+class Bent(AxisMap):
+    """Straight between ascending knots. It keeps its slope below the first, and is 1 above."""
+
+    sources: Floats
+    images: Floats
+
+    @property
+    def _slopes(self) -> Floats:
+        inner = np.diff(self.images) / np.diff(self.sources)
+        return np.concatenate([inner[:1], inner, [1.0]])
+
+    def forward(self, x: Floats) -> Floats:
+        piece = np.searchsorted(self.sources, x)
+        knot = (piece - 1).clip(0)
+        return self.images[knot] + self._slopes[piece] * (x - self.sources[knot])
+
+    def log_slope(self, x: Floats, z: Floats) -> Floats:
+        return np.log(self._slopes)[np.searchsorted(self.sources, x)]
+
+    def inverse(self, z: Floats) -> Floats:
+        return Bent(self.images, self.sources).forward(z)
+
+
 @dataclass(frozen=True)
 class Mirrored(AxisMap):
     """Another map, applied from the other end of the axis."""

@@ -1,4 +1,4 @@
-"""The terms of a `MappedSum`: kernels on mapped axes, and a heavy-tailed floor."""
+"""The terms of a `MappedSum`: kernels on mapped axes, and a faint, wide floor."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,6 +19,7 @@ from kde_engine.memo import cached_property
 
 # Above this dimension, a matrix for every point would take too much memory.
 _MOST_AXES_FOR_MATRICES = 8
+_FAR = 100  # beyond it, sinh is an exponential
 
 
 class Part(Protocol):
@@ -169,19 +170,35 @@ class ShearedKernels(MappedKernels):
 
 @dataclass(frozen=True, eq=False)
 class CauchyFloor:
-    """Independent Cauchy densities, cut off at the limits. They are flat on a periodic axis."""
+    """Independent Cauchy densities, cut off at the limits. They are flat on a periodic axis.
+
+    With a `reach`, each is a density of reach · sinh(offset / reach), so its tails are exponential.
+    """
 
     mass: float
     centre: Floats  # (d,)
     scale: Floats  # (d,)
     limits: Floats  # (d, 2)
+    reach: Floats | None = None  # (2, d), below and above the centre
+
+    def _reaches(self, offsets: Floats) -> Floats:
+        # Pickles of version 1 have none. So long a reach leaves every offset as it is.
+        return 1e100 * self.scale if self.reach is None else np.where(offsets < 0, *self.reach)
+
+    def _stretched(self, points: Floats) -> tuple[Floats, Floats]:
+        """Return the Cauchy variables, and how many reaches the points lie from the centre."""
+        reaches = self._reaches(points - self.centre)
+        steps = (points - self.centre) / reaches
+        return reaches / self.scale * np.sinh(steps.clip(-_FAR, _FAR)), np.abs(steps)
 
     def _angles(self, points: Floats) -> Floats:
-        return np.arctan((points - self.centre) / self.scale)
+        return np.arctan(self._stretched(points)[0])
 
     def log_density(self, queries: Floats) -> Floats:
         low, high = self._angles(self.limits.T)
-        decay = 2 * np.log(np.hypot(1, (queries - self.centre) / self.scale))
+        variables, steps = self._stretched(queries)
+        near = steps.clip(max=_FAR)
+        decay = 2 * np.log(np.hypot(1, variables)) - np.log(np.cosh(near)) + steps - near
         return np.log(self.mass) - (decay + np.log(self.scale * (high - low))).sum(axis=1)
 
     def density(self, queries: Floats) -> Floats:
@@ -196,4 +213,5 @@ class CauchyFloor:
 
     def draw(self, n: int, rng: np.random.RandomState) -> Floats:
         low, high = self._angles(self.limits.T)
-        return self.centre + self.scale * np.tan(rng.uniform(low, high, (n, len(low))))
+        offsets = self.scale * np.tan(rng.uniform(low, high, (n, len(low))))
+        return self.centre + self._reaches(offsets) * np.arcsinh(offsets / self._reaches(offsets))

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from kde_engine.arrays import Floats, Seed, random_source
 from kde_engine.compute.threads import at_progress
-from kde_engine.estimators.base import Estimate, fitted_kernels
+from kde_engine.estimators.base import Estimate, checked_queries, fitted_kernels
 from kde_engine.exceptions import DataError
-from kde_engine.validation import as_probabilities, as_queries, whole_number
+from kde_engine.validation import as_probabilities, whole_number
 
 _MAX_BLOCKS = 400
 
@@ -57,7 +57,7 @@ def bootstrap_band(
     (array([0.22]), array([0.36]))
     """
     density, rng = fitted_kernels(estimate), random_source(random_state)
-    places, tail = as_queries(queries, density.dimension), (1 - as_probabilities(level)) / 2
+    places, tail = checked_queries(estimate, queries), (1 - as_probabilities(level)) / 2
     weights = density.sum_by_point(density.weights)
     observations = density.ties.observations
     if observations is None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import contourpy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kde_engine.arrays import Floats, Seed, random_source
-from kde_engine.density import Grid
+from kde_engine.density import Grid, KernelSum
 from kde_engine.diagnostics.interpolation import quick_pdf
 from kde_engine.estimators.base import Estimate, fitted_kernels
 from kde_engine.validation import as_probabilities
@@ -36,7 +38,8 @@ def probability_levels(
     Returns
     -------
     ndarray
-        For each probability p, the level above which p of the estimate's mass lies.
+        For each probability p, the level above which p of the estimate's mass lies. As in
+        `regions`, point masses count first, and the level is infinite if they alone reach p.
 
     Raises
     ------
@@ -54,10 +57,20 @@ def probability_levels(
     >>> diagnostics.probability_levels(Density([[0, 0]], 1), [0.5, 0.95]).round(2)
     array([0.08, 0.01])
     """
-    wanted = as_probabilities(probabilities)
-    density = fitted_kernels(estimate)
+    wanted, density = as_probabilities(probabilities), fitted_kernels(estimate)
+    return levels_of_draws(density, density.heights, wanted, random_state)
+
+
+def levels_of_draws(
+    density: KernelSum,
+    heights: Callable[[Floats, Floats], Floats],
+    probabilities: Floats,
+    random_state: Seed = 0,
+) -> Floats:
     draws = density.continuous_sample(_DRAWS, random_source(random_state))
-    return np.quantile(quick_pdf(density, draws, _MARGIN), 1 - wanted)
+    tails = (1 - probabilities) / (1 - sum(density.point_masses.values()))
+    levels = np.quantile(heights(draws, quick_pdf(density, draws, _MARGIN)), tails.clip(max=1))
+    return np.where(tails < 1, levels, np.inf)
 
 
 def contour_lines(grid: Grid, levels: Floats) -> list[list[Floats]]:

@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 
 from kde_engine.arrays import Floats
 from kde_engine.density import KernelSum
-from kde_engine.estimators.base import Estimate, fitted_kernels
+from kde_engine.estimators.base import Estimate, checked_queries, fitted_kernels
 from kde_engine.exceptions import DataError
-from kde_engine.validation import as_probabilities, as_queries
+from kde_engine.validation import as_probabilities
 
 
 def _on_a_line(estimate: Estimate) -> KernelSum:
@@ -48,7 +48,7 @@ def cdf(estimate: Estimate, x: ArrayLike) -> Floats:
     >>> diagnostics.cdf(Density([0], 1), [0, 1.96]).round(3)
     array([0.5  , 0.975])
     """
-    return _on_a_line(estimate).mass_below(as_queries(x, 1).ravel())
+    return _on_a_line(estimate).mass_below(checked_queries(estimate, x).ravel())
 
 
 def quantiles(estimate: Estimate, probabilities: ArrayLike) -> Floats:

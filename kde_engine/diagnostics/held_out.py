@@ -15,7 +15,7 @@ from kde_engine.density.unrolling import unroll
 from kde_engine.diagnostics.errors import Weight
 from kde_engine.diagnostics.interpolation import quick_pdf, suits_a_grid
 from kde_engine.estimators.base import BaseKDE, fitted_kernels, leave_one_out_is_fair
-from kde_engine.estimators.held_out import held_out_values, scored_places, smooth_part
+from kde_engine.estimators.held_out import held_out_values, smooth_part
 from kde_engine.exceptions import DataError
 from kde_engine.sample import Sample
 from kde_engine.validation import as_rows
@@ -170,7 +170,7 @@ def integral_of_square(kernels: KernelSum, weight: Weight = None, draws: int = _
 
 def _score_on_a_grid(kernels: KernelSum, sample: Sample, weight: Weight) -> float:
     """Score all the points by interpolation. Within bounds, a point's mirror images stay in."""
-    part, places = smooth_part(kernels, sample), scored_places(kernels, sample)
+    part, places = smooth_part(kernels, sample), kernels.scored_places(sample)
     if places is kernels.points:
         own = _own_peaks(part)
     else:

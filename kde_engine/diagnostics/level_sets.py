@@ -34,20 +34,14 @@ _CHECK_ERRORS, _CHECK_HEIGHT = 4.5, 0.01  # standard errors, and a relative erro
 class Units(NamedTuple):
     """The data's units, for a fit on other axes."""
 
-    # Turns densities on the fitted axes into those whose heights are compared.
-    jacobian: Callable[[Floats], Floats] | None = None
+    # Turns places (m, d) and their densities on the fitted axes into the heights that are compared.
+    heights: Callable[[Floats, Floats], Floats]
     # Maps places (m, d), axis by axis, to the coordinates in which sizes are measured.
     measured: Callable[[Floats], Floats] = np.asarray
-
-    def heights(self, places: Floats, densities: Floats) -> Floats:
-        return densities * self.jacobian(places) if self.jacobian else densities
 
     def measured_axes(self, axes: tuple[Floats, ...]) -> tuple[Floats, ...]:
         d = len(axes)
         return tuple(self.measured(np.repeat(x[:, None], d, 1))[:, a] for a, x in enumerate(axes))
-
-
-FITTED_UNITS = Units()
 
 
 class HeightTable(NamedTuple):
@@ -111,7 +105,7 @@ def _draw(kernels: KernelSum, units: Units) -> _Draws:
     places = kernels.stratified_sample(_DRAWS, random_source(0))
     densities = quick_pdf(kernels, places, _MARGIN).clip(1e-300)
     masses = np.full(_DRAWS, (1 - sum(kernels.point_masses.values())) / _DRAWS)
-    heights = units.heights(places, densities)
+    heights = units.heights(places, densities).clip(1e-300)
     return _Draws(places, heights, masses, masses / heights)
 
 
@@ -163,9 +157,10 @@ def _level_sets(
     return LevelSets(table, grid, is_resolved, units, dict(kernels.point_masses), periodic)
 
 
-def level_sets(kernels: KernelSum, units: Units = FITTED_UNITS, most_axes: int = 3) -> LevelSets:
+def level_sets(kernels: KernelSum, units: Units | None = None, most_axes: int = 3) -> LevelSets:
     """Survey an estimate. With more than `most_axes`, it gets no grid."""
     kernels.require_positive("has no regions or tail probabilities")
+    units = units or Units(kernels.heights)
     draws, grid = _draw(kernels, units), None
     for axes in _meshes(kernels, draws) if kernels.dimension <= most_axes else ():
         grid, table = _on_a_grid(kernels, units, draws, axes)

@@ -125,7 +125,7 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         >>> kde.pdf([0, 2]).round(4)
         array([0.1995, 0.054 ])
         """
-        return self._fitted().pdf(self._queries(X))
+        return self._fitted().pdf(checked_queries(self, X))
 
     def score_samples(self, X: ArrayLike) -> Floats:
         """Evaluate the log density, without underflow.
@@ -153,7 +153,7 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         >>> kde.score_samples([0, 44]).round(1)
         array([  -1.6, -801.6])
         """
-        return self._fitted().logpdf(self._queries(X))
+        return self._fitted().logpdf(checked_queries(self, X))
 
     def score(
         self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
@@ -350,14 +350,6 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         check_is_fitted(self, "density_")
         return self.density_
 
-    def _queries(self, X: ArrayLike) -> Floats:
-        if hasattr(X, "columns") and hasattr(self, "feature_names_in_"):
-            try:
-                validate_data(self, X, reset=False, skip_check_array=True)
-            except ValueError as error:
-                raise DataError(str(error)) from error
-        return as_queries(X, self._fitted().dimension, type(self).__name__)
-
 
 Estimate: TypeAlias = BaseKDE | Density
 
@@ -367,6 +359,17 @@ Estimate: TypeAlias = BaseKDE | Density
 
 def fitted_kernels(estimate: Estimate) -> KernelSum:
     return kernels_of(estimate if isinstance(estimate, Density) else estimate._fitted())  # noqa: SLF001
+
+
+def checked_queries(estimate: Estimate, X: ArrayLike) -> Floats:
+    """Return query points (m, d). A frame's columns must be those of the fit, in their order."""
+    dimension = fitted_kernels(estimate).dimension
+    if hasattr(X, "columns") and hasattr(estimate, "feature_names_in_"):
+        try:
+            validate_data(estimate, X, reset=False, skip_check_array=True)
+        except ValueError as error:
+            raise DataError(str(error)) from error
+    return as_queries(X, dimension, type(estimate).__name__)
 
 
 def fitted_names(estimate: Estimate) -> tuple[str, ...]:

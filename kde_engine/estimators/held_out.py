@@ -26,17 +26,6 @@ def smooth_part(kernels: KernelSum, sample: Sample) -> KernelSum:
     return kernels if smooth.all() else kernels.without_point_masses(smooth)
 
 
-def scored_places(kernels: KernelSum, sample: Sample) -> Floats:
-    """Return where each row is scored: anywhere within its rounding step, if it is rounded.
-
-    At the rounded value itself, a spike would score best.
-    """
-    if sample.ties.offsets is None:
-        return kernels.points
-    places = sample.points + sample.ties.offsets
-    return kernels.bounds.fold(places) if kernels.bounds else places
-
-
 def held_out_values(
     fitted: BaseKDE, sample: Sample, folds: int, log: bool = False, rows: Ints | None = None
 ) -> Floats:
@@ -47,7 +36,7 @@ def held_out_values(
     masses are left out, as they are no part of a density.
     """
     rows, ties = as_rows(rows, sample.n), sample.ties
-    places = scored_places(fitted_kernels(fitted), sample)
+    places = fitted_kernels(fitted).scored_places(sample)
     if fitted_kernels(fitted).own_folds:
         return smooth_part(fitted_kernels(fitted), sample).left_out(
             rows, ties.observations, places, log

@@ -12,7 +12,7 @@ from kde_engine.density.bounds import Bounds, Limits, as_bounds
 from kde_engine.density.mapped import TransformedSum
 from kde_engine.density.maps import Asinh, AxisMap, Linear, Log, Logit, Space
 from kde_engine.density.parts import mapped_bounds
-from kde_engine.estimators.base import BaseKDE, clone_for_fold, leave_one_out_is_fair
+from kde_engine.estimators.base import BaseKDE, clone_for_fold, fitted_kernels, leave_one_out_is_fair
 from kde_engine.estimators.fixed import FixedKDE
 from kde_engine.exceptions import DataError
 from kde_engine.labels import Label, counted, plain_number
@@ -120,6 +120,26 @@ class TransformedKDE(BaseKDE):
         self.estimator = estimator
         self.axes = axes
         self.bounds = bounds
+
+    @property
+    def point_masses_(self) -> dict[float, float]:
+        """The point masses that a `StackedKDE` on the mapped axes has set apart.
+
+        Returns
+        -------
+        dict of float to float
+            The probability of each value, in the data's units. Other estimators have none.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from kde_engine import StackedKDE, TransformedKDE
+        >>> spending = np.append(np.zeros(100), np.random.default_rng(0).lognormal(size=300))
+        >>> masses = TransformedKDE(StackedKDE()).fit(spending).point_masses_
+        >>> list(masses), round(masses[0], 2)
+        ([0.0], 0.25)
+        """
+        return dict(fitted_kernels(self).point_masses)
 
     @property
     def _leave_one_out_is_fair(self) -> bool:  # type: ignore[override]

@@ -12,14 +12,14 @@ from .cases import COMMANDS, LINKS, PRESET_DATA
 
 STORED = json.loads(observe.RESULTS.read_text(encoding="utf-8"))
 
-# The last digits of a number in full precision differ between processors.
-_LONG_NUMBER = re.compile(r"-?\d+\.\d{8,}(?:e-?\d+)?|-?\d\.\d+e-\d\d+")
+# A float's last digits differ between processors, and a grid's far values are 0.0 or 1e-18.
+_FLOAT = re.compile(r"-?\d+\.\d+(?:e[-+]\d+)?|-?\de-\d+")
 
 
 def assert_same(found, stored):
     texts = [json.dumps(value, indent=1, ensure_ascii=False) for value in (found, stored)]
-    assert _LONG_NUMBER.sub("#", texts[0]) == _LONG_NUMBER.sub("#", texts[1])
-    numbers = [[float(number) for number in _LONG_NUMBER.findall(text)] for text in texts]
+    assert _FLOAT.sub("#", texts[0]) == _FLOAT.sub("#", texts[1])
+    numbers = [[float(number) for number in _FLOAT.findall(text)] for text in texts]
     assert numbers[0] == pytest.approx(numbers[1], rel=1e-5, abs=1e-14)
 
 

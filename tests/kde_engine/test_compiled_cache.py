@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import kde_engine
 
 HELPER = "from kde_engine.compute.jit import inlined\n@inlined\ndef half(x):\n    return x / {}\n"
@@ -20,22 +22,35 @@ PROGRAM = (
 )
 
 
-def test_an_edit_to_a_helper_in_another_file_recompiles_its_caller(tmp_path):
+@pytest.fixture
+def package(tmp_path):
     package = tmp_path / "kde_engine" / "compute"
     package.mkdir(parents=True)
     (package.parent / "__init__.py").touch()
     shutil.copy(Path(kde_engine.__file__).parent / "compute" / "jit.py", package)
     (package / "caller.py").write_text(CALLER)
+    return package
 
-    def result_and_cache_hits(divisor):
-        (package / "helper.py").write_text(HELPER.format(divisor))
-        environment = {**os.environ, "PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
-        command = [sys.executable, "-c", PROGRAM]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
-    assert result_and_cache_hits(2) == ["6.0", "0"]
-    assert result_and_cache_hits(2) == ["6.0", "1"]
-    assert result_and_cache_hits(4) == ["3.0", "0"]
+def result_and_cache_hits(package, divisor, **variables):
+    (package / "helper.py").write_text(HELPER.format(divisor))
+    root, command = package.parents[1], [sys.executable, "-c", PROGRAM]
+    environment = os.environ | {"PYTHONPATH": str(root), "PYTHONDONTWRITEBYTECODE": "1"} | variables
+    return subprocess.check_output(command, cwd=root, env=environment, text=True).split()
+
+
+def test_an_edit_to_a_helper_in_another_file_recompiles_its_caller(package):
+    assert result_and_cache_hits(package, 2) == ["6.0", "0"]
+    assert result_and_cache_hits(package, 2) == ["6.0", "1"]
+    assert result_and_cache_hits(package, 4) == ["3.0", "0"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows finds its cache folder by itself.")
+def test_loops_run_where_no_cache_folder_can_be_written(package):
+    (file := package / "__pycache__").touch()  # even root cannot make a folder inside a file
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(file / "home"))
+    for _ in range(2):
+        assert result_and_cache_hits(package, 2, **homes) == ["6.0", "0"]
 
 
 def test_all_compiled_code_is_in_the_package_that_is_hashed():

@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 _CLOCK_FORM = r"(-?)(?:([0-9]{1,6}):)?([0-9]{1,6}):([0-5][0-9](?:[.,][0-9]+)?)"
-# Durations as Python and pandas print them, and as ISO 8601 has them.
+_HOURS, _MINUTES, _SECONDS = "[0-9]{1,6}H", "[0-9]{1,6}M", "[0-9][0-9.]{0,11}S"
+# Durations as Python and pandas print them, and as ISO 8601 has them. pandas 2 hands this pattern
+# to Arrow, which has no lookahead.
 _SPELLED_FORM = (
     r"-?[0-9]{1,5} days?,? \+?[0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?|"
-    r"P(?:[0-9]{1,5}D)?T(?=[0-9])(?:[0-9]{1,6}H)?(?:[0-9]{1,6}M)?(?:[0-9.]{1,12}S)?"
+    rf"P(?:[0-9]{{1,5}}D)?T(?:{_HOURS}(?:{_MINUTES})?(?:{_SECONDS})?|"
+    rf"{_MINUTES}(?:{_SECONDS})?|{_SECONDS})"
 )
 DURATION = re.compile(f"{_CLOCK_FORM}|{_SPELLED_FORM}")
 

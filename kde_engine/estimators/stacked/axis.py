@@ -1,7 +1,9 @@
 """One axis's values, and the fitting of a map that makes them look normal."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import ndtr
@@ -18,11 +20,14 @@ _DAMPINGS = np.array([1e-6, 1e-3, 0.03, 1, 30])[:, None, None]
 _NEAR_BOUND = 10
 
 _EDGE_SHARE, _EDGE_ROWS, _EDGE_THINNING = 0.03, 15, 2
+_VALLEY = 4  # how many times less dense than either side the rows are, between two clusters
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
     """Distinct sorted values, whose counts sum to the effective size, and their given bounds."""
+
+    SURE: ClassVar = 3.0  # standard errors
 
     values: Floats
     counts: Floats
@@ -63,6 +68,53 @@ class Axis:
         share = min(max(_EDGE_SHARE, _EDGE_ROWS / self.counts.sum()), 0.25)
         inner, lower, upper = self.quantiles(share, 0.25, 0.75)
         return bool((inner - self.values[0]) / share < _EDGE_THINNING * (upper - lower) / 0.5)
+
+    def after_rows(self, count: float) -> float:
+        """Return the value with `count` rows and values below it, or else a third of the rows."""
+        by_weight = np.searchsorted(np.cumsum(self.counts), [count, self.counts.sum() / 3])
+        return float(self.values[max(min(max(by_weight[0], int(count)), by_weight[1]), 1)])
+
+    def _outer_rows(self) -> tuple[Floats, Floats, float]:
+        """Return the lowest 2√n values or so, their counts, and the next value."""
+        inner = self.after_rows(2 * math.sqrt(self.counts.sum()))
+        return self.values[self.values < inner], self.counts[self.values < inner], inner
+
+    @property
+    def thinning(self) -> float:
+        """By how many standard errors the rows thin out toward the lower end.
+
+        It is near 0 where the density jumps, and negative where the rows pile up. The share of rows
+        within t of an edge grows as a power of t, which is estimated as by Hill (1975).
+        """
+        values, counts, inner = self._outer_rows()
+        edge = self.least if self.is_edge_given else values[0]
+        values, counts = values[values > edge], counts[values > edge]
+        if not len(values):
+            return 0.0
+        inverse_power = np.average(np.log((inner - edge) / (values - edge)), weights=counts)
+        return -math.log(max(inverse_power, 1e-9)) * math.sqrt(counts.sum())
+
+    @property
+    def lower_tail(self) -> tuple[float, float]:
+        """The scale and shape of a generalised Pareto tail from the lowest value on.
+
+        It is fitted by probability-weighted moments (Hosking and Wallis 1987). Its shape is lowered
+        by half a standard error, and is at least that of an exponential tail.
+        """
+        values, counts, inner = self._outer_rows()
+        excesses, shares = inner - values, counts / counts.sum()
+        mean, moment = shares @ excesses, (shares * (np.cumsum(shares) - shares / 2)) @ excesses
+        shape = 2 - mean / max(mean - 2 * moment, 1e-9 * mean) - 0.5 / math.sqrt(counts.sum())
+        shape = max(shape, 1e-6)
+        return mean * (1 - shape) + shape * excesses[0], shape
+
+    @property
+    def has_clusters(self) -> bool:
+        """Whether a deep valley parts the values."""
+        pieces = int(np.clip(self.counts.sum() / 12, 3, 16))
+        widths = np.diff(self.quantiles(*np.linspace(0, 1, pieces + 1)))
+        sides = np.minimum.accumulate(widths), np.minimum.accumulate(widths[::-1])[::-1]
+        return bool((widths > _VALLEY * np.maximum(*sides)).any())
 
     def edge(self, gap: Floats) -> Floats:
         """Return a lower edge that lies `gap` below `least`, or else the given edge."""

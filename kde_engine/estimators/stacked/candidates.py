@@ -13,7 +13,9 @@ import numpy as np
 from kde_engine.arrays import Floats, Ints
 from kde_engine.compute.mixtures import add_smoothed_component
 from kde_engine.density.bounds import Bounds
+from kde_engine.density.maps import Space
 from kde_engine.density.parts import mapped_bounds
+from kde_engine.density.shear import Shear
 from kde_engine.estimators.mixture import Mixture
 from kde_engine.estimators.stacked.mixtures import GrowingMixture, posteriors_and_logs
 from kde_engine.estimators.stacked.rows import Rows
@@ -22,6 +24,7 @@ from kde_engine.estimators.stacked.spaces import ChosenMaps
 _SIZES = 1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 25, 32, 40, 50
 _PATIENCE = 3  # larger mixtures that may fail to improve before the search ends
 _WIDTHS = 0.12, 0.35, 0.65
+_NEIGHBOURS = 2.0  # over √n, the least width
 _LEAST_POSTERIOR = 2e-3  # below it, a component gives a point no kernel
 _MOST_SCORED = 2000  # rows of each fold
 _IMAGE_REACH = 2.0  # how far beyond a bound held-out rows are mirrored, in spreads of the axis
@@ -43,6 +46,11 @@ class Candidate:
         """How many parameters have seen the held-out rows. Each adds about one to their score."""
         own = [ranked.own_parameters for ranked in self.maps.axes if ranked.own_normal]
         return self.maps.parameters + (sum(own) if self.has_own_margins else 0)
+
+    @property
+    def head_start(self) -> float:
+        """By how much its total held-out log-likelihood flatters it."""
+        return self.parameters_from_all_rows + sum(ranked.doubt for ranked in self.maps.axes)
 
 
 def members(
@@ -75,15 +83,15 @@ def _binned(columns: Floats, weights: Floats, std: float) -> tuple[Floats, Float
 class Queries:
     """Points at which mixtures of one space are evaluated, with their mirror images."""
 
-    def __init__(self, points: Floats, maps: ChosenMaps, bounds: Bounds | None) -> None:
-        z, log_slopes = maps.space.forward(points)
+    def __init__(self, points: Floats, space: Space, shear: Shear, bounds: Bounds | None) -> None:
+        z, log_slopes = space.forward(points)
         self._log_jacobians = log_slopes.sum(axis=1)
         z = np.nan_to_num(z, posinf=0, neginf=0)  # the Jacobian of such a point is zero
         self._rows: list[Ints] = [np.arange(len(z))]
-        if limits := mapped_bounds(bounds, maps.space):
+        if limits := mapped_bounds(bounds, space):
             images = list(limits.images(limits.fold(z), limits.widened(_IMAGE_REACH)))
             self._rows, z = [rows for rows, _ in images], np.vstack([at for _, at in images])
-        straight, self._log_shears = maps.shear.forward(z)
+        straight, self._log_shears = shear.forward(z)
         self.columns = np.ascontiguousarray(straight.T)
 
     def in_data_units(self, logs: Floats) -> Floats:
@@ -156,7 +164,7 @@ def scored_candidates(
     scored, d = scored_rows(rows), rows.points.shape[1]
     counts = rows.counts[np.concatenate(scored)]
     folds = [FoldInSpace(rows, fold, maps) for fold in range(rows.folds)]
-    queries = [Queries(rows.points[held], maps, bounds) for held in scored]
+    queries = [Queries(rows.points[held], maps.space, maps.shear, bounds) for held in scored]
     growing = [
         GrowingMixture(fold.columns, fold.counts, maps.least_stds, seed + number)
         for number, fold in enumerate(folds)
@@ -176,8 +184,9 @@ def scored_candidates(
         if has_stalled or 3 * (size + 1) * (d + 1) > rows.size:
             break
 
-    # In many dimensions only wide kernels reach their neighbours.
-    widths = np.array(_WIDTHS) ** min(1, math.sqrt(3 / d))
+    # Among few rows, or in many dimensions, only wide kernels reach their neighbours.
+    least = min(_NEIGHBOURS / math.sqrt(rows.size), _WIDTHS[1])
+    widths = np.maximum(_WIDTHS, np.geomspace(least, _WIDTHS[-1], 3)) ** min(1, math.sqrt(3 / d))
     for i in _sizes_to_smooth([c.components for c, _ in found], int(np.argmax(scores))):
         mixtures = found[i][0].mixtures
         by_fold = zip(folds, mixtures, queries, strict=True)

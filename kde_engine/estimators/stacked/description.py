@@ -14,16 +14,20 @@ from kde_engine.sample import Sample
 _STRONG_EVIDENCE = 10
 _SKEWED = 1.5  # one tail's length over the other's
 _HEAVY_TAILS = 5.0  # the central 99% over the central 50%, which is 3.8 for a normal density
+_THIN = 2.0  # standard errors by which the rows thin out toward an end that is no edge
 _MOST_AXES_DESCRIBED = 4
 
 
 def _features(ranking: list[RankedMap], axis: Axis) -> Iterator[str]:
     if next(r.bic for r in ranking if r.family == LINEAR) < ranking[0].bic + _STRONG_EVIDENCE:
         return
+    if axis.has_clusters:  # quantiles would then measure the clusters' sizes and their distance
+        yield "has separate clusters"
+        return
     probabilities = 0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995
     least, low, lower, middle, upper, high, most = axis.quantiles(*probabilities)
     sides = {"lower": axis, "upper": axis.mirrored()}
-    edges = [name for name, side in sides.items() if side.starts_sharply]
+    edges = [name for name, side in sides.items() if side.starts_sharply and side.thinning < _THIN]
     if high - middle > _SKEWED * (middle - low):
         yield "is skewed to the right"
     elif middle - low > _SKEWED * (high - middle):
@@ -45,9 +49,8 @@ def _subject(label: Label) -> str:
 
 
 def _of_axes(blend: Blend, labels: tuple[Label, ...]) -> Iterator[str]:
-    rows = blend.rows
-    for label, ranking, values in zip(labels, blend.rankings, rows.points.T, strict=True):
-        if features := list(_features(ranking, Axis.of(values, rows.counts))):
+    for number, (label, ranking) in enumerate(zip(labels, blend.rankings, strict=True)):
+        if features := list(_features(ranking, blend.rows.axis(number))):
             yield f"{_subject(label)} {', and '.join(features)}."
 
 
@@ -94,8 +97,11 @@ def _of_blend(blend: Blend) -> Iterator[str]:
         yield f"A random {len(rows.points):,} of the {rows.available:,} rows were used."
 
 
-def describe(blend: Blend, sample: Sample, point_masses: dict[float, float]) -> list[str]:
+def describe(
+    blend: Blend, sample: Sample, point_masses: dict[float, float], fell_back: bool
+) -> list[str]:
     axes = list(_of_axes(blend, sample.labels))
     if (more := len(axes) - _MOST_AXES_DESCRIBED) > 1:
-        axes[_MOST_AXES_DESCRIBED:] = [f"{more} more columns have skew, edges or heavy tails."]
-    return [*_of_ties(sample, point_masses), *axes, *_of_blend(blend)]
+        axes[_MOST_AXES_DESCRIBED:] = [f"{more} more columns have clusters, skew, edges or heavy tails."]
+    checks = ["The best-scoring blend did not match the rows, so a plainer one was used."]
+    return [*_of_ties(sample, point_masses), *axes, *(checks if fell_back else []), *_of_blend(blend)]

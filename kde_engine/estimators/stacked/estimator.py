@@ -20,16 +20,19 @@ from kde_engine.density.maps import Linear, Space
 from kde_engine.density.parts import MappedKernels
 from kde_engine.density.shapes import Shapes
 from kde_engine.estimators.base import BaseKDE, fitted_kernels
-from kde_engine.estimators.stacked.blend import Blend, fit_blend
+from kde_engine.estimators.calibration import Calibration
+from kde_engine.estimators.stacked.blend import Blend, blends
 from kde_engine.estimators.stacked.dependence import warn_of_dependent_columns
 from kde_engine.estimators.stacked.description import describe
-from kde_engine.estimators.stacked.rows import Rows, expanded, learning_rows, tied_rows
+from kde_engine.estimators.stacked.kernels import with_mended_ends
+from kde_engine.estimators.stacked.rows import Rows, expanded, learning_rows
 from kde_engine.estimators.stacked.stacked_sum import StackedSum, Tied
 from kde_engine.exceptions import DataError, warn
 from kde_engine.kernels import GAUSSIAN
 from kde_engine.sample import Sample
 from kde_engine.validation import positive
 
+_FALLS_BACK = 0.8  # of the disagreement with the rows that gets a warning
 _LEAST_ROWS_PER_AXIS = 8
 _FEWEST_VALUES, _FEW_ROWS = 4, 20  # more rows than that with fewer values are categories
 
@@ -50,17 +53,35 @@ def _tied(sample: Sample, rows: Mask, bounds: Bounds | None) -> Tied:
     return Tied(rows, mass, {}, MappedKernels(Space((Linear(0.0, 1.0),) * d), kernels))
 
 
-def _search(sample: Sample, bounds: Bounds | None, seed: int) -> tuple[Blend, Ints, Tied]:
-    """Return the blend, the fold of each row, and the tied rows."""
+def _checked_blend(
+    source: Sample, bounds: Bounds | None, rows: Rows, folds: Ints, tied: Tied, seed: int
+) -> tuple[Blend, bool]:
+    """Return the first blend that its rows bear out, or else the nearest, and if it fell back."""
+    tried = []
+    for blend in map(with_mended_ends, blends(rows, bounds, seed)):
+        kernels = StackedSum(source.points, source.weights, bounds, blend, folds, tied)
+        miss = Calibration(kernels, source).worst_miss()
+        tried.append((miss.severity, len(tried), blend, miss))
+        if miss.severity < _FALLS_BACK:
+            break
+    _, number, blend, miss = min(tried)
+    if miss.severity > 1:
+        warn(f"{miss.message} Treat it as rough there.")
+    return blend, number > 0
+
+
+def _search(sample: Sample, bounds: Bounds | None, seed: int) -> tuple[Blend, Ints, Tied, bool]:
+    """Return the blend, the fold of each row, the tied rows, and whether it is a fallback."""
     source = expanded(sample)
-    tied = _tied(source, tied_rows(source), bounds)
-    rows, folds = learning_rows(source, tied.rows, bounds, seed)
+    tied = _tied(source, source.is_tied, bounds)
+    rows, folds = learning_rows(source, bounds, seed)
     if not np.ptp(rows.points, axis=0).all():
         raise DataError("The rows that carry weight have no spread. Check the weights.")
+    blend, fell_back = _checked_blend(source, bounds, rows, folds, tied, seed)
     if source is not sample:  # a node of a table of frequencies has rows in every fold
         folds = np.arange(sample.n) % rows.folds
         tied = replace(tied, rows=np.zeros(sample.n, dtype=bool))
-    return fit_blend(rows, bounds, seed), folds, tied
+    return blend, folds, tied, fell_back
 
 
 class StackedKDE(BaseKDE):
@@ -146,7 +167,7 @@ class StackedKDE(BaseKDE):
     def _estimate(self, sample: Sample, bounds: Bounds | None) -> Density:
         smoothness, seed = positive(self.smoothness, "smoothness"), fixed_seed(self.random_state)
         _require_spread(sample)
-        blend, folds, tied = sample.cached(
+        blend, folds, tied, fell_back = sample.cached(
             ("stacked", seed, bounds), lambda: _search(sample, bounds, seed)
         )
         _warn_of_few_values(sample)
@@ -156,8 +177,9 @@ class StackedKDE(BaseKDE):
             warn_of_dependent_columns(sample, blend)
         else:
             warn_of_heavy_weights(sample)
-        self.description_ = describe(blend, sample, tied.point_masses)
-        blend = blend.at_smoothness(smoothness)
+        self.description_ = describe(blend, sample, tied.point_masses, fell_back)
+        if smoothness != 1:
+            blend = with_mended_ends(blend.at_smoothness(smoothness))
         return density_of(StackedSum(sample.points, sample.weights, bounds, blend, folds, tied))
 
 

@@ -10,17 +10,21 @@ import numpy as np
 from kde_engine.arrays import Floats
 from kde_engine.density import KernelSum
 from kde_engine.density.group import Group
+from kde_engine.density.maps import Space
 from kde_engine.density.parts import MappedKernels, ShearedKernels, linearised, mapped_bounds
 from kde_engine.density.shapes import Shapes
 from kde_engine.density.shear import Shear
 from kde_engine.estimators.stacked.blend import Blend
 from kde_engine.estimators.stacked.candidates import Candidate, least_widths, members
+from kde_engine.estimators.stacked.ends import Margin, mended_map
 from kde_engine.estimators.stacked.mixtures import posteriors_and_logs
 from kde_engine.estimators.stacked.rows import Rows
+from kde_engine.estimators.stacked.spaces import ChosenMaps
 from kde_engine.kernels import GAUSSIAN
 from kde_engine.ties import place_keys
 
 _MOST_AXES_TO_MERGE = 3  # in more, a cell seldom holds two kernels
+_DRAWS = 10_000
 _WIDEST_OUTLINE = 0.45  # a wider one would show the whole component, and not its shape at a point
 
 
@@ -75,8 +79,7 @@ def _group(kernels: _Kernels) -> Group:
     return Group(GAUSSIAN, kernels.centres, kernels.weights, shapes)
 
 
-def mapped_kernels(blend: Blend, mass: float) -> Iterator[MappedKernels]:
-    """Yield the blend's kernels in each space, with all weights multiplied by `mass`."""
+def _sets_by_space(blend: Blend, mass: float) -> Iterator[tuple[ChosenMaps, list[_Kernels]]]:
     for maps in dict.fromkeys(candidate.maps for candidate in blend.shares):
         z = maps.forward(blend.rows.points)
         sets = [
@@ -85,13 +88,48 @@ def mapped_kernels(blend: Blend, mass: float) -> Iterator[MappedKernels]:
             if candidate.maps is maps
             for kernels in _kernels_of(candidate, blend.rows, z)
         ]
-        groups = [_merged(sets)] if z.shape[1] <= _MOST_AXES_TO_MERGE else list(map(_group, sets))
+        yield maps, sets
+
+
+def mapped_kernels(blend: Blend, mass: float) -> Iterator[MappedKernels]:
+    """Yield the blend's kernels in each space, with all weights multiplied by `mass`."""
+    for maps, sets in _sets_by_space(blend, mass):
+        space, d = blend.space_of(maps), len(maps.axes)
+        groups = [_merged(sets)] if d <= _MOST_AXES_TO_MERGE else list(map(_group, sets))
         centres = np.vstack([group.centres for group in groups])
-        bounds = mapped_bounds(blend.bounds, maps.space)
+        bounds = mapped_bounds(blend.bounds, space)
         if maps.shear:
-            yield ShearedKernels(maps.space, KernelSum(centres, groups, None), maps.shear, bounds)
+            yield ShearedKernels(space, KernelSum(centres, groups, None), maps.shear, bounds)
         else:
-            yield MappedKernels(maps.space, KernelSum(centres, groups, bounds))
+            yield MappedKernels(space, KernelSum(centres, groups, bounds))
+
+
+def _margins(sets: list[_Kernels], shear: Shear) -> list[Margin]:
+    """Return the kernels' margin on each mapped axis. Draws carry them back through a shear."""
+    sizes, weights = [len(one.weights) for one in sets], np.hstack([one.weights for one in sets])
+    means, weights = np.vstack([one.centres for one in sets]), weights / weights.sum()
+    stds = np.repeat([np.linalg.norm(one.root, axis=1) for one in sets], sizes, axis=0)
+    margins = [Margin(weights, *pair) for pair in zip(means.T, stds.T, strict=True)]
+    if shear:
+        rng = np.random.default_rng(0)
+        drawn = np.searchsorted(np.cumsum(weights), (np.arange(_DRAWS) + 0.5) / _DRAWS)
+        means, stds = means[drawn], stds[drawn]
+        z = shear.inverse(rng.normal(means, stds))
+        for regression in shear.regressions:
+            (trends, log_spreads), a = regression.at(z), regression.axis
+            spreads, shares = np.exp(log_spreads), np.full(_DRAWS, 1 / _DRAWS)
+            margins[a] = Margin(shares, trends + spreads * means[:, a], spreads * stds[:, a])
+    return margins
+
+
+def with_mended_ends(blend: Blend) -> Blend:
+    axes = [blend.rows.axis(a, blend.bounds) for a in range(blend.rows.points.shape[1])]
+    mended = {}
+    for maps, sets in _sets_by_space(blend, 1.0):
+        triples = zip(axes, maps.axes, _margins(sets, maps.shear), strict=True)
+        bent = (r.map if r.wraps else mended_map(axis, r.map, own) for axis, r, own in triples)
+        mended[maps] = Space(tuple(bent))
+    return replace(blend, mended=mended)
 
 
 def _unsheared(group: Group, shear: Shear) -> Group:

@@ -15,6 +15,7 @@ from kde_engine.arrays import Floats
 from kde_engine.density import maps, probits
 from kde_engine.density.maps import AxisMap, Composed, Linear, Mirrored
 from kde_engine.estimators.stacked.axis import Axis
+from kde_engine.estimators.stacked.rows import FEW_ROWS
 
 _COARSE_STEP = 0.02  # of the range of the bulk
 
@@ -42,8 +43,9 @@ def _for_tails(axis: Axis) -> Iterator[FittedMap]:
         left, right = unit * exp(scale - skew), unit * exp(scale + skew)
         return probits.PeakProbit(middle + unit * centre, left, right, exp(power).clip(0.6, 6))
 
-    yield FittedMap("peak", axis.fit(peak, 0, 0, 0.4), 3, 2)
-    yield FittedMap("skewed peak", axis.fit(peak, 0, 0, 0.4, 0), 4, 2)
+    if axis.counts.sum() > FEW_ROWS:  # fewer cannot tell a cusp from a round peak
+        yield FittedMap("peak", axis.fit(peak, 0, 0, 0.4), 3, 2)
+        yield FittedMap("skewed peak", axis.fit(peak, 0, 0, 0.4, 0), 4, 2)
     yield FittedMap("Student", axis.fit(student, 0, -0.5, 1), 3, 2)
     yield FittedMap("asinh", axis.fit(asinh, 0, -0.3, 0, 0), 4, 2)
 
@@ -72,6 +74,10 @@ def _for_a_lower_edge(axis: Axis) -> Iterator[FittedMap]:
         scale = median_above_edge(gap) * exp(mean) / shapes ** (1 / powers)
         return probits.GammaProbit(edge(gap), scale, shapes, powers)
 
+    def half_peak(gap: Floats, scale: Floats, power: Floats) -> AxisMap:
+        powers = exp(power).clip(0.3, 8)
+        return probits.GammaProbit(edge(gap), median_above_edge(gap) * exp(scale), 1 / powers, powers)
+
     def burr(gap: Floats, median: Floats, shape: Floats, power: Floats | int = 0) -> AxisMap:
         shapes, powers = exp(shape).clip(0.1, 50), exp(power).clip(0.2, 30)
         scale = median_above_edge(gap) * exp(median) / (2 ** (1 / shapes) - 1) ** (1 / powers)
@@ -79,6 +85,7 @@ def _for_a_lower_edge(axis: Axis) -> Iterator[FittedMap]:
 
     yield FittedMap("log", axis.fit(log, first, 0, 0), free + 2, 2)
     yield FittedMap("exponential", axis.fit(gamma, first, 0.3), free + 1, 1)
+    yield FittedMap("half peak", axis.fit(half_peak, first, 0.7, 0.6), free + 2, 1)
     yield FittedMap("gamma", axis.fit(gamma, first, 0.2, 0.5), free + 2, 1)
     yield FittedMap("generalised gamma", axis.fit(gamma, first, 0.2, 0.2, 0.2), free + 3, 1)
     yield FittedMap("Pareto", axis.fit(burr, first, 0, 1), free + 2, 1)
@@ -106,12 +113,15 @@ def _for_two_edges(axis: Axis) -> Iterator[FittedMap]:
 
 
 def fitted_maps(axis: Axis, step: float) -> Iterator[FittedMap]:
-    """Fit each family that could suit the axis. One edge is sought beside the shorter tail."""
+    """Fit each family that could suit the axis.
+
+    One edge is sought beside the shorter tail, and wherever the rows start sharply.
+    """
     yield from _for_tails(axis)
     low, middle, high = axis.quantiles(0.03, 0.5, 0.97)
-    if high - middle > 0.8 * (middle - low):
+    if high - middle > 0.8 * (middle - low) or axis.starts_sharply:
         yield from _for_a_lower_edge(axis)
-    if middle - low > 0.8 * (high - middle):
+    if middle - low > 0.8 * (high - middle) or axis.mirrored().starts_sharply:
         for fitted in _for_a_lower_edge(axis.mirrored()):
             yield fitted._replace(map=Mirrored(fitted.map))
     # In a thin tail of counts, the last count's step would pass for an edge, and show as a bump.

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import starmap
 
 import numpy as np
 
+from kde_engine.arrays import Floats
 from kde_engine.density.bounds import Bounds
-from kde_engine.density.maps import AxisMap, Composed, Linear, Space
+from kde_engine.density.maps import AxisMap, Composed, Linear, Mirrored, Space
 from kde_engine.density.probits import MixtureProbit
 from kde_engine.estimators.mixture import Mixture
 from kde_engine.estimators.stacked.axis import Axis
@@ -19,6 +21,8 @@ LINEAR = "linear"
 _GROUPS = 200  # of neighbouring values, whose means stand for them while maps are ranked
 _MOST_COMPONENTS = 5
 _FEWEST_VALUES = 20  # for any map but the linear one
+_SPIKE = 4  # times the density of the outermost rows
+_UNLEVEL_CHARGE = 5.0  # in log-likelihood
 _NORMAL_RANGE = 2.563  # from the 10% to the 90% quantile
 
 # No kernel is narrower than this many rounding steps, so that none shows a step.
@@ -38,6 +42,7 @@ class RankedMap:
     # many more parameters that takes.
     own_normal: tuple[float, float] | None = None
     own_parameters: int = 0
+    doubt: float = 0.0  # is taken off its log-likelihood, where it does not suit a given bound
 
     def made_normal(self) -> "RankedMap":
         """Follow the map with its mixture's probit, so that the mapped values are normal."""
@@ -49,10 +54,40 @@ class RankedMap:
         return replace(self, map=Composed(self.map, probit), parameters=parameters, own_normal=None)
 
 
+def _ends(axis: Axis, axis_map: AxisMap) -> list[tuple[Axis, Space]]:
+    """Return the axis and its map, as they are seen from each end."""
+    return [(axis, Space((axis_map,))), (axis.mirrored(), Space((Mirrored(axis_map),)))]
+
+
+def _invents_a_spike(end: Axis, space: Space) -> bool:
+    """Tell whether a map's own density beside its lower edge is far above that of the rows.
+
+    The likelihood would reward that, since the map has seen the outermost row.
+    """
+    z, log_slopes = space.forward_axis(0, end.values[0] - np.array([0, end.outer_gap]))
+    rows = math.exp(min(log_slopes[0] - z[0] ** 2 / 2, 700)) / 2.5 * end.outer_gap * end.counts.sum()
+    return bool(np.isinf(z[1]) and rows > _SPIKE * end.counts[:3].sum() and end.thinning > -end.SURE)
+
+
+def _is_unlevel(end: Axis, space: Space) -> bool:
+    """Tell whether the rows are level at a given lower bound, but the map is not made for that.
+
+    It then has a pole or a zero there, or ignores the bound, which reflection only partly mends.
+    """
+    if not end.is_edge_given or abs(end.thinning) >= end.SURE:
+        return False
+    near = end.low + (end.values[3] - end.low) * np.array([0, 1e-4, 1e-2])
+    z, log_slopes = space.forward_axis(0, near)
+    return not (np.isinf(z[0]) and np.ptp((log_slopes - z**2 / 2)[1:]) < 0.01)
+
+
 def _ranked(axis: Axis, fitted: FittedMap, origin: float, step: float) -> RankedMap | None:
-    """Score a map by the BIC of a small normal mixture. Return None if it loses some values."""
+    """Score a map by the BIC of a small normal mixture. Return None if it does not suit."""
     z, log_slopes = Space((fitted.map,)).forward_axis(0, axis.values)
     if not np.isfinite(z + log_slopes).all():
+        return None
+    ends = _ends(axis, fitted.map) if len(axis.values) >= _FEWEST_VALUES else []
+    if any(starmap(_invents_a_spike, ends)):
         return None
     low, middle, high = Axis(z, axis.counts).quantiles(0.1, 0.5, 0.9)
     if not (spread := (high - low) / _NORMAL_RANGE or float(np.ptp(z))) > 0:
@@ -66,15 +101,16 @@ def _ranked(axis: Axis, fitted: FittedMap, origin: float, step: float) -> Ranked
     groups = (np.add.reduceat(z * axis.counts, starts) / counts - middle) / spread
     growing = GrowingMixture(groups[None], counts, np.array([max(least_std, 0.03)]), seed=0)
     parameters, bics, mixtures = fitted.parameters - fitted.redundant, [], []
+    doubt = _UNLEVEL_CHARGE * sum(starmap(_is_unlevel, ends))
     for k in range(1, _MOST_COMPONENTS + 1):
         mixtures.append(growing.grow_to(k))
         charge = (3 * k - 1 + parameters) * math.log(size)
-        bics.append(charge - 2 * (growing.log_likelihood + log_jacobian))
+        bics.append(charge - 2 * (growing.log_likelihood + log_jacobian - doubt))
         if np.argmin(bics) < len(bics) - 2:
             break
     whole = Composed(Composed(Linear(origin, 1.0), fitted.map), Linear(middle, spread))
     best = int(np.argmin(bics))
-    ranked = RankedMap(fitted.family, whole, parameters, least_std, bics[best], mixtures[best])
+    ranked = RankedMap(fitted.family, whole, parameters, least_std, bics[best], mixtures[best], doubt=doubt)
     if fitted.family == LINEAR:
         return ranked
     return replace(
@@ -89,10 +125,8 @@ def ranked_maps(rows: Rows, number: int, bounds: Bounds | None) -> list[RankedMa
     origin = float(values[np.argmin(np.abs(values))])
     origin = origin if abs(origin) > np.ptp(values) else 0.0
     limits = np.subtract(bounds.pairs[number], origin).tolist() if bounds else ()
-    axis, wraps = (
-        Axis.of(values - origin, rows.counts, *limits),
-        bool(bounds and bounds.periodic[number]),
-    )
+    wraps = bool(bounds and bounds.periodic[number])
+    axis = Axis.of(values - origin, rows.counts, *(() if wraps else limits))
     fitted = [FittedMap(LINEAR, Linear(axis.quantiles(0.5)[0], np.ptp(values)), 0, 0)]
     with np.errstate(all="ignore"):
         if min(len(axis.values), rows.size) >= _FEWEST_VALUES and not wraps:

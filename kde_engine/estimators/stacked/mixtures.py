@@ -1,5 +1,7 @@
 """Weighted normal mixtures, each grown from the one before (Verbeek, Vlassis and Kröse 2003)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from kde_engine.arrays import Floats
@@ -8,6 +10,8 @@ from kde_engine.estimators.mixture import Mixture
 
 # New components are proposed at these widths, relative to the component that holds their point.
 _PROPOSED_WIDTHS = np.array([0.7, 0.5, 0.25, 0.1, 0.7, 0.5, 0.25, 0.1])
+_MOST_BY_SPLITS = 3  # components
+_SPLIT_VARIANCE = 0.75  # the share that lies between a split component's halves
 _MOST_STEPS = 100
 _TOLERANCE = 0.15  # of the total log-likelihood of 2,000 points, for one step of EM
 
@@ -22,6 +26,22 @@ def posteriors_and_logs(mixture: Mixture, columns: Floats) -> tuple[Floats, Floa
     nothing = np.full(columns.shape[1], -np.inf)
     components = mixture.weights, mixture.means, mixture.covariances
     return posteriors, expect(columns, nothing, *components, posteriors)
+
+
+def _splits(mixture: Mixture) -> Iterator[Mixture]:
+    """Yield the mixture with each component in turn cut in two, across its longest axis.
+
+    A component that is only added beside a wide one seldom pushes it off its cluster.
+    """
+    for j, covariance in enumerate(mixture.covariances):
+        variances, directions = np.linalg.eigh(covariance)
+        step = directions[:, -1] * np.sqrt(_SPLIT_VARIANCE * variances[-1])
+        rows, pair = [*range(len(mixture.weights)), j], [j, -1]
+        split = Mixture(mixture.weights[rows], mixture.means[rows], mixture.covariances[rows])
+        split.weights[pair] /= 2
+        split.means[pair] += [step, -step]
+        split.covariances[pair] -= np.outer(step, step)
+        yield split
 
 
 class GrowingMixture:
@@ -43,9 +63,14 @@ class GrowingMixture:
 
     def grow_to(self, size: int) -> Mixture:
         if (added := size - len(self._mixture.weights)) > 0:
+            splits = list(_splits(self._mixture)) if added == 1 and size <= _MOST_BY_SPLITS else []
             for _ in range(added):
                 self._add_component()
-            self._improve(self._mixture)
+            fits = []
+            for start in self._mixture, *splits:
+                self._improve(start)
+                fits.append((self.log_likelihood, self._mixture, self._logs))
+            _, self._mixture, self._logs = max(fits, key=lambda fit: fit[0])
         return self._mixture
 
     def _improve(self, start: Mixture) -> None:

@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kde_engine.arrays import Floats, Ints, Mask
+from kde_engine.compute.columns import column_limits
 from kde_engine.density.bounds import Bounds
+from kde_engine.estimators.stacked.axis import Axis
 from kde_engine.sample import Sample
 from kde_engine.tabulated import repeats_of_nodes
 from kde_engine.ties import first_rows
 from kde_engine.weights import effective_size, subsample
 
 FOLDS = 5
-MOST_ROWS = 60_000
+FEW_ROWS, MOST_ROWS = 120, 60_000
 
 # Each fold's mixtures learn from at most this many rows. Together the folds still use all.
 _MOST_TRAINING = MOST_ROWS // FOLDS
-_SMALLEST_POINT_MASS = 0.01
 
 # Up to this many rows are strays, if they lie this many times farther out than all the others.
 _MOST_STRAYS, _STRAY_GAP, _FEWEST_FOR_STRAYS = 3, 5, 30
@@ -31,6 +32,7 @@ class Rows:
     steps: Floats  # (d,) the rounding step of each axis, or 0
     available: int  # more than their number, if these are a subsample
     strays: int  # how many rows were left to the floor
+    box: Floats | None = None  # (d, 2) around all the rows, the strays too
 
     @property
     def folds(self) -> int:
@@ -39,6 +41,14 @@ class Rows:
     @property
     def size(self) -> float:
         return float(self.counts.sum())
+
+    @property
+    def are_few(self) -> bool:
+        return self.size <= FEW_ROWS
+
+    def axis(self, number: int, bounds: Bounds | None = None) -> Axis:
+        limits = bounds.pairs[number] if bounds else ()
+        return Axis.of(self.points[:, number], self.counts, *limits)
 
     def first(self, count: int) -> "Rows":
         shares = self.counts[:count] / self.counts[:count].sum()
@@ -51,20 +61,6 @@ class Rows:
         """Return rows of the other folds, beginning with the next fold."""
         others = [self.of_fold((fold + i) % self.folds) for i in range(1, self.folds)]
         return np.concatenate(others)[:_MOST_TRAINING]
-
-
-def tied_rows(sample: Sample) -> Mask:
-    """Mark the rows of point masses that hold a real share, unless they leave no spread."""
-    tied = np.zeros(sample.n, dtype=bool)
-    for column, in_excess in zip(sample.points.T, sample.ties.point_masses.T, strict=True):
-        # On a lattice only the rows in excess are flagged. At an end, taking all leaves no hole.
-        ends = np.intersect1d(column[in_excess], [column.min(), column.max()])
-        flagged = in_excess | np.isin(column, ends)
-        which = np.unique(column[flagged], return_inverse=True)[1]
-        shares = np.bincount(which, sample.weights[flagged])
-        tied[flagged] |= shares[which] >= _SMALLEST_POINT_MASS
-    rest = sample.points[~tied & sample.is_counted]
-    return tied if len(rest) > 2 and np.ptp(rest, axis=0).all() else np.zeros_like(tied)
 
 
 def expanded(sample: Sample) -> Sample:
@@ -86,20 +82,48 @@ def _are_strays(points: Floats) -> Mask:
     return strays
 
 
-def learning_rows(
-    sample: Sample, tied: Mask, bounds: Bounds | None, seed: int
-) -> tuple[Rows, Ints]:
+def _spread_small_ties(sample: Sample, places: Floats, rng: np.random.Generator) -> Floats:
+    """Spread the rows of each point mass that is too small to set apart, so that it is no spike.
+
+    They go as far as the same number of other rows lie.
+    """
+    places, flagged = places.copy(), sample.ties.point_masses & ~sample.is_tied[:, None]
+    for axis in np.flatnonzero(flagged.any(axis=0)):
+        column, rows = places[:, axis], np.flatnonzero(flagged[:, axis])
+        others = np.sort(column[~sample.ties.point_masses[:, axis] & sample.is_counted])
+        rows = rows[np.lexsort([sample.weights[rows], *places[rows].T])]
+        values, which, counts = np.unique(column[rows], return_inverse=True, return_counts=True)
+        if len(others):
+            ranks = np.searchsorted(others, values) + np.array([-1 - counts // 2, counts // 2])
+            low, high = others[ranks.clip(0, len(others) - 1)]
+            low, high = np.minimum(low, values), np.maximum(high, values)
+            column[rows] = rng.uniform(low[which], high[which])
+    return places
+
+
+def _off_the_bounds(points: Floats, bounds: Bounds) -> Floats:
+    """Move values on a bound halfway to the next, so that the bound can be a map's edge."""
+    points = points.copy()
+    for column, ends in zip(points.T, bounds.pairs, strict=True):
+        for end in ends:
+            if 0 < np.count_nonzero(on_it := column == end) < len(column):
+                others = column[~on_it]
+                column[on_it] = (end + others[np.argmin(np.abs(others - end))]) / 2
+    return points
+
+
+def learning_rows(sample: Sample, bounds: Bounds | None, seed: int) -> tuple[Rows, Ints]:
     """Return the rows to learn from, and the fold (n,) of each of the sample's rows."""
     ties, rng = sample.ties, np.random.default_rng(seed)
     # Even fine rounding counts, since a map can stretch the steps near an edge far apart.
     places = sample.points if ties.all_offsets is None else sample.points + ties.all_offsets
     numbers = np.arange(sample.n) if ties.observations is None else ties.observations
-    weights = np.bincount(numbers, sample.weights * (sample.is_counted & ~tied)).astype(float)
-    places = places[first_rows(numbers)]
+    weights = np.bincount(numbers, sample.weights * (sample.is_counted & ~sample.is_tied)).astype(float)
+    places = _spread_small_ties(sample, places, rng)[first_rows(numbers)]
 
     # Sorting first makes the folds independent of the order of the rows.
     kept = np.flatnonzero(weights)
-    strays = _are_strays(places[kept])
+    box, strays = column_limits(places[kept]), _are_strays(places[kept])
     kept = kept[~strays]
     kept = kept[np.lexsort([weights[kept], *places[kept].T])]
     available, kept_weights = len(kept), weights[kept] / weights[kept].sum()
@@ -109,8 +133,9 @@ def learning_rows(
     order = rng.permutation(len(kept))
     kept, shares = kept[order], kept_weights[order] / kept_weights.sum()
 
-    points = bounds.fold(places[kept]) if bounds else places[kept]
-    rows = Rows(points, shares * effective_size(shares), sample.steps, available, int(strays.sum()))
+    points = _off_the_bounds(bounds.fold(places[kept]), bounds) if bounds else places[kept]
+    counts = shares * effective_size(shares)
+    rows = Rows(points, counts, sample.steps, available, int(strays.sum()), box)
     folds = rng.integers(rows.folds, size=len(weights))
     folds[kept] = np.arange(len(kept)) % rows.folds
     return rows, folds[numbers]

@@ -107,7 +107,8 @@ class StackedSum(MappedSum):
 
     def left_out(self, rows: Ints, copies: Ints | None, places: Floats, log: bool) -> Floats:
         """Evaluate the blend at these rows of `places`, from the fits that left out their folds."""
-        logs = self._blend.held_out_logs(places[rows], self._folds[rows]) + np.log(self._mass)
+        logs = self._blend.held_out_logs(self.evaluator.inset(places[rows]), self._folds[rows])
+        logs += np.log(self._mass)
         if self._tied.kernels:
             logs = np.logaddexp(logs, self._tied.kernels.log_density(places[rows]))
         return logs if log else np.exp(logs)
