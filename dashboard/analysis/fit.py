@@ -59,7 +59,10 @@ class Analysis(FitAnalysis):
     def warnings(self) -> list[str]:
         with collect_warnings() as unsuited:
             self.method.warn_if_unsuited(self.data, self.base)
-        return list(dict.fromkeys(unsuited + self._warnings))
+        with collect_warnings() as contradictions:
+            if self.spec.source.choice:  # built-in data are for experiments
+                self.warn_of_own_rows(bool(unsuited or self._warnings))
+        return list(dict.fromkeys(unsuited + self._warnings + contradictions))
 
     def notes(self) -> list[str]:
         """List the page's sentences on warnings, rows left out and subsamples."""

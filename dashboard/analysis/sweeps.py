@@ -188,6 +188,10 @@ class RuleBandwidths:
 
     def known(self) -> dict[str, float]:
         found = {rule: self._memo.peek(self._key(rule)) for rule in self._rules}
+        if found.get("plugin_untied") == found.get("plugin"):  # one mark serves for both
+            found.pop(
+                "plugin" if self._method.get("rule") == "plugin_untied" else "plugin_untied", None
+            )
         return {rule: width for rule, width in found.items() if width}
 
     def missing(self, slow: bool) -> list[str]:

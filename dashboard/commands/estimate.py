@@ -1,6 +1,7 @@
 """`kernelscope estimate`: from a file to densities, regions or a figure, without a browser."""
 
 import argparse
+import re
 from itertools import chain, product
 from pathlib import Path
 from typing import Any
@@ -168,7 +169,7 @@ def _fit_spec(choice: ColumnChoice, options: argparse.Namespace) -> FitSpec:
 
 def _with_flags(warning: str) -> str:
     """Turn the engine's advice into the command's flags."""
-    warning = warning.replace("the plugin rule", "--bandwidth plugin")
+    warning = re.sub(r"the (plugin\w*) rule", r"--bandwidth \1", warning)
     return warning.replace("AutoKDE", "--estimator auto")
 
 

@@ -67,6 +67,12 @@ RULES = {
         "Plug-in",
         "a two-stage direct plug-in rule",
     ),
+    "plugin_untied": Alternative(
+        "Plug-in, untied",
+        "The plug-in rule, with repeated rows counted once and point masses left out.",
+        "Untied plug-in",
+        "a two-stage direct plug-in rule, with tied rows counted once",
+    ),
     "lscv": Alternative(
         "Least-squares CV",
         "Chooses the bandwidth with the least squared error, as estimated by cross-validation.",

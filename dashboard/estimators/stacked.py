@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class _QuickPlugIn(Fixed):
     title = "Quick plug-in"
-    usual = {"kernel": "gaussian", "rule": "plugin"}
+    usual = {"kernel": "gaussian", "rule": "plugin_untied"}
 
 
 class Stacked(EstimatorSpec):

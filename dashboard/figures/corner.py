@@ -55,7 +55,7 @@ class _PlugIn(Fixed):
         return super().rule_bandwidth(some, rule).scaled(share ** (1 / 6))
 
 
-_METHOD = _PlugIn(rule="plugin")
+_METHOD = _PlugIn(rule="plugin_untied")
 
 
 def _span(data: ScaledData) -> Floats:

@@ -20,6 +20,8 @@ from kde_engine.diagnostics.held_out import FOLDS, HeldOutScores, mean_log_likel
 from kde_engine.diagnostics.outlines import KernelOutlines, most_anisotropic
 from kde_engine.diagnostics.peaks import rough_modes
 from kde_engine.estimators.base import BaseKDE, fitted_kernels, leave_one_out_is_fair
+from kde_engine.estimators.calibration import Calibration, Miss, Shares
+from kde_engine.estimators.checks import warn_if_deciles_missed, warn_of_sequence
 from kde_engine.estimators.held_out import smooth_part
 from kde_engine.estimators.neighbours import Neighbours
 from kde_engine.estimators.shape_adaptive import Strength, shaped_scales
@@ -88,7 +90,9 @@ class FitAnalysis:
         return self.cached("modes", lambda: diagnostics.modes(self.density))
 
     def mode_count(self) -> int:
-        return self.cached("mode count", lambda: len(rough_modes(self._kernels, self._kernels.pdf)[0]))
+        return self.cached(
+            "mode count", lambda: len(rough_modes(self._kernels, self._kernels.pdf)[0])
+        )
 
     def quantiles(self, probabilities: tuple[float, ...]) -> Floats:
         """Return the quantiles, or none if the estimate can be negative."""
@@ -97,6 +101,25 @@ class FitAnalysis:
         return self.cached(
             ("quantiles", probabilities), lambda: diagnostics.quantiles(self.density, probabilities)
         )
+
+    # The fit beside its own rows.
+
+    def calibration(self) -> tuple[list[Shares], Shares, float, Miss]:
+        """Return the shares by decile and by region, the gap that chance allows, and the worst."""
+
+        def compute() -> tuple[list[Shares], Shares, float, Miss]:
+            check = Calibration(self._kernels, self.data.sample)
+            deciles, (regions, island) = check.deciles(), check.regions()
+            worst = max(*(shares.miss for shares in deciles), regions.miss, island)
+            return deciles, regions, check.chance_gap, worst
+
+        return self.cached("calibration", compute)
+
+    def warn_of_own_rows(self, has_other_warnings: bool) -> None:
+        """Give the warnings that `fit` gives in Python."""
+        if not has_other_warnings and not self.has_own_folds:
+            warn_if_deciles_missed(self._kernels, self.data.sample)
+        warn_of_sequence(self.data.sample)
 
     # Single kernels.
 

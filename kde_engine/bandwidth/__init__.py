@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from kde_engine.bandwidth import suitability
 from kde_engine.bandwidth.cross_validation import lscv, mlcv
-from kde_engine.bandwidth.plug_in import MAX_DIMENSION, isj, plugin, sheather_jones
+from kde_engine.bandwidth.plug_in import MAX_DIMENSION, isj, plugin, plugin_untied, sheather_jones
 from kde_engine.bandwidth.result import Bandwidth
 from kde_engine.bandwidth.rules_of_thumb import ferdosi, normal, scott, silverman
 from kde_engine.density.shapes import as_covariance
@@ -18,11 +18,16 @@ from kde_engine.validation import one_of
 
 RULES: dict[str, Callable[[Sample, Kernel], Bandwidth]] = {
     rule.__name__: rule
-    for rule in (scott, silverman, normal, ferdosi, sheather_jones, isj, plugin, lscv, mlcv)
+    for rule in (
+        *(scott, silverman, normal, ferdosi),
+        *(sheather_jones, isj, plugin, plugin_untied, lscv, mlcv),
+    )
 }
 
-# The other rules compare pairs of rows, so a row's copies would draw them toward zero.
-_FORMULAS = "scott", "silverman", "normal", "ferdosi"
+_OF_THUMB = "scott", "silverman", "normal", "ferdosi"
+
+# These give the textbook's value on any rows. They compare pairs, so ties draw them toward zero.
+_TEXTBOOK_PLUG_INS = "sheather_jones", "plugin"
 
 # The other rules measure a spread by quantiles.
 _SENSITIVE_TO_OUTLIERS = "scott", "silverman", "normal", "mlcv"
@@ -45,6 +50,8 @@ def select_bandwidth(
         "scott", "silverman", "normal" and "ferdosi" are formulas in the data's spread.
         "sheather_jones" (1D), "isj" (up to 2D) and "plugin" (up to 3D) estimate the density's
         curvature. "lscv" and "mlcv" cross-validate the squared error and the likelihood.
+        The first four, "sheather_jones" and "plugin" take tied rows as they are. The others, and
+        "plugin_untied", count copies once and leave point masses out.
     kernel : str, default="gaussian"
         One of "gaussian", "epanechnikov", "box", "triangular", "biweight", "triweight", "tricube",
         "cosine" and "exponential", or the higher-order "gaussian4", "gaussian6" and
@@ -123,7 +130,7 @@ def resolve_bandwidth(
 
 def _sample_for_rule(rule: str, sample: Sample) -> Sample:
     """Return the version of the sample that a rule should use: with its ties, or without."""
-    if rule in _FORMULAS or sample.untied.n == 1:
+    if rule in _OF_THUMB + _TEXTBOOK_PLUG_INS or sample.untied.n == 1:
         return sample
     # A stray duplicate hardly affects a plug-in rule, which then gives the textbook's value.
     hardly_tied = sample.untied.effective_size > 0.95 * sample.effective_size
@@ -133,13 +140,17 @@ def _sample_for_rule(rule: str, sample: Sample) -> Sample:
 
 def warn_if_unsuited(sample: Sample, rule: str, kernel: Kernel, bandwidth: Bandwidth) -> None:
     """Warn of each way in which the rule, which led to `bandwidth`, does not suit the data."""
-    chooser, is_formula = f"The {rule} rule", rule in _FORMULAS
+    chooser, is_formula = f"The {rule} rule", rule in _OF_THUMB
     suitability.warn_of_concentrated_mass(sample)
     suitability.warn_if_axes_differ(sample, bandwidth.std)
     least = 1.0 if is_formula else suitability.smoothing_steps(kernel)
     suitability.warn_if_below_step(sample, bandwidth.std, chooser, least)
     if is_formula:
         suitability.warn_if_copies_count(sample, chooser)
+    if rule in _TEXTBOOK_PLUG_INS:
+        suitability.warn_if_narrowed_by_ties(
+            sample, lambda points: resolve_bandwidth(points, rule, kernel).std, chooser
+        )
     if rule in _SENSITIVE_TO_OUTLIERS:
         suitability.warn_if_set_by_far_points(
             sample,

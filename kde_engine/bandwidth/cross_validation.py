@@ -156,7 +156,8 @@ def _cross_validate(
     if (log_widths < np.log(_NARROWEST) + 1e-3).any():
         warn(
             "Cross-validation runs toward a bandwidth of zero, as it does on tied or tightly "
-            f"clustered values, so {rule} stopped at its floor. Use the plugin rule, or AutoKDE."
+            f"clustered values, so {rule} stopped at its floor. Use the plugin_untied rule, "
+            "or AutoKDE."
         )
     widths = normal_factor(n, d) * np.exp(log_widths) * from_gaussian(kernel, n, d)
     return per_axis(spread * np.maximum(widths, steps / 2), thinning_note(sample, thinned))

@@ -17,7 +17,7 @@ from kde_engine.exceptions import DataError, warn
 from kde_engine.kernels import Kernel
 from kde_engine.sample import Sample
 
-MAX_DIMENSION = {"sheather_jones": 1, "isj": 2, "plugin": 3}
+MAX_DIMENSION = {"sheather_jones": 1, "isj": 2, "plugin": 3, "plugin_untied": 3}
 
 # No pilot kernel reaches across an empty arc of this many standard deviations.
 _FELT_GAP = 3
@@ -53,7 +53,7 @@ def _spectrum(sample: Sample, whitening: Floats) -> Spectrum:
 
 def _converted(sample: Sample, kernel: Kernel, gaussian: Bandwidth) -> Bandwidth:
     factor = from_gaussian(kernel, sample.effective_size, sample.dimension)
-    return above_rounding(sample, gaussian.scaled(factor))
+    return gaussian.scaled(factor)
 
 
 def _fall_back(rule: str, cause: str, sample: Sample, kernel: Kernel) -> Bandwidth:
@@ -118,6 +118,10 @@ def isj(sample: Sample, kernel: Kernel) -> Bandwidth:
     data's rounding allows.
     """
     _require_dimension("isj", sample)
+    return above_rounding(sample, _diffusion_bandwidth(sample, kernel))
+
+
+def _diffusion_bandwidth(sample: Sample, kernel: Kernel) -> Bandwidth:
     spread, n, d = robust_spread(sample), sample.effective_size, sample.dimension
     spectrum = _spectrum(sample, np.diag(1 / spread))
 
@@ -201,3 +205,9 @@ def plugin(sample: Sample, kernel: Kernel) -> Bandwidth:
         psi = {r: spectrum.functional(r, pilot) for r in _all_orders(total, d)}.__getitem__
     chosen = root @ _least_error(psi, n, d) @ root.T * np.outer(std, std)
     return _converted(sample, kernel, Bandwidth((chosen + chosen.T) / 2))
+
+
+def plugin_untied(sample: Sample, kernel: Kernel) -> Bandwidth:
+    """Apply `plugin` to a sample without ties, and keep the result above the rounding."""
+    _require_dimension("plugin_untied", sample)
+    return above_rounding(sample, plugin(sample, kernel))

@@ -17,6 +17,7 @@ WIDELY_DIFFERENT = 10.0
 
 _FEWEST_EFFECTIVE = 5
 _HEAVY_ROW = 0.15
+_NARROWED = 1.5
 
 # A far point lies this many 10-90% ranges from the median: 7.7 standard deviations of a normal.
 _FAR = 3
@@ -72,7 +73,27 @@ def warn_if_copies_count(sample: Sample, chooser: str) -> None:
         warn(
             f"Many rows are repeated, as in a Markov chain, so the data tell only as much as "
             f"{percentage(worth)} as many independent rows. {chooser} counts every row, and is "
-            "too narrow. Use the plugin rule or AutoKDE, which count copies as one."
+            "too narrow. Use the plugin_untied rule or AutoKDE, which count copies as one."
+        )
+
+
+def warn_if_narrowed_by_ties(
+    sample: Sample, choose: Callable[[Sample], Floats], chooser: str
+) -> None:
+    """Warn if `choose` gives a far wider bandwidth (d,) once the ties are taken out."""
+    checked = sample.glance
+    if checked.untied is checked:
+        return
+    try:
+        with collect_warnings():
+            ratio = float((choose(checked.untied) / choose(checked)).max())
+    except DataError:  # the untied rows alone give no bandwidth to compare with
+        return
+    if ratio > _NARROWED:
+        warn(
+            f"{chooser} takes tied rows for sharp peaks. With copies, heaps and point masses "
+            f"taken out, its bandwidth would be {ratio:,.{int(ratio < 10)}f} times as wide. Use "
+            "the plugin_untied rule, or AutoKDE."
         )
 
 

@@ -116,10 +116,12 @@ class KernelSum:
 
     @cached_property
     def near_rows(self) -> Floats:
-        """The box (d, 2) around the rows and their kernels, without any strays beyond a wide gap."""
+        """The box (d, 2) around the rows and their kernels, less any strays beyond a wide gap."""
         weights = self.sum_by_point(self.weights)
         counted = has_influence(weights / weights.sum())
-        reaches = _KERNEL_REACH * np.median(self.axis_stds[:: 1 + len(self.weights) // 1000], axis=0)
+        reaches = _KERNEL_REACH * np.median(
+            self.axis_stds[:: 1 + len(self.weights) // 1000], axis=0
+        )
         return box_without_strays(self.points[counted], reaches)
 
     def log_damping(self, log_jacobian: Callable[[Floats], Floats], places: Floats) -> Floats:

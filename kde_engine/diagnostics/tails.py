@@ -18,6 +18,7 @@ from kde_engine.weights import effective_size
 MOST_AXES_ON_A_GRID = 2  # in 3D, a grid would cost ten times as much as the draws
 MOST_AXES_BY_THE_ESTIMATE = 3
 _FEWEST_RANKED, _MOST_RANKED = 20, 5000  # rows
+_FOLD_NOISE = 0.25  # in the log density
 _TOLERATED_GAP = 0.03  # between the rows' tail probabilities and uniform ones, beside chance
 
 
@@ -104,6 +105,9 @@ def logs_without_own_kernels(kernels: KernelSum, rows: Ints) -> Floats:
     """
     ties, points = kernels.ties, kernels.points
     logs = kernels.left_out(rows, ties.copies, points, log=True)
+    if kernels.own_folds:
+        # The folds' fits differ by chance, which on a flat density would make half the rows rare.
+        logs = np.minimum(logs + _FOLD_NOISE, kernels.logpdf(points[rows]))
     if not ties.point_masses.any():
         return logs
     weights = kernels.sum_by_point(kernels.weights)

@@ -56,7 +56,8 @@ class AdaptiveKDE(BaseKDE):
     bandwidth : str, float, array-like or Bandwidth, default="ferdosi"
         The kernel's standard deviation in data units, one for each axis (d,), or its covariance (d,
         d). Or a rule of `select_bandwidth`: "scott", "silverman", "normal", "ferdosi",
-        "sheather_jones", "isj", "plugin", "lscv" or "mlcv". This is the pilot's bandwidth, and the
+        "sheather_jones", "isj", "plugin", "plugin_untied", "lscv" or "mlcv".
+        This is the pilot's bandwidth, and the
         geometric mean of the final ones. The two cross-validation rules take its shape from a fixed
         kernel, and tune its size for this estimator.
     sensitivity : float, default=0.5

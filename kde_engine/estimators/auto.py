@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -36,7 +36,7 @@ from kde_engine.sample import Sample
 
 # The defaults up to 3D, where the biweight is smooth, nearly optimal and quick. Above 3D the
 # score is a likelihood, which needs the Gaussian.
-_KERNEL, RULE = "biweight", "plugin"
+_KERNEL, RULE = "biweight", "plugin_untied"
 
 # Narrower than this many rounding steps, a compact kernel leaves ripples, and the Gaussian is used.
 _COARSE_STEPS = 1.5
@@ -66,6 +66,8 @@ class Candidate:
         Its cross-validated loss, less that of the untuned default. Lower is better.
     standard_error : float
         The standard error of that difference.
+    rule : str
+        Which plug-in rule that is: `plugin`, or `plugin_untied` if the data have ties.
     """
 
     name: str
@@ -74,8 +76,8 @@ class Candidate:
     upright: bool
     score: float
     standard_error: float
+    rule: str = "plugin"
 
-    rule: ClassVar = RULE
     caution: ClassVar = CAUTION
 
     @property
@@ -241,7 +243,9 @@ def rank_candidates(
 ) -> list[Candidate]:
     limits = bounds.argument if bounds else None
     key = "ranking", seed, bounds, kernel
-    return list(sample.cached(key, lambda: _rank(sample, seed, limits, kernel)))
+    ranking = sample.cached(key, lambda: _rank(sample, seed, limits, kernel))
+    rule = RULE if sample.untied is not sample or sample.steps.any() else "plugin"
+    return [replace(candidate, rule=rule) for candidate in ranking]
 
 
 def _starting_point(sample: Sample, kernel: Kernel | None) -> tuple[Kernel, Bandwidth]:

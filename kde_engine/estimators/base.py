@@ -16,11 +16,14 @@ from kde_engine.arrays import Floats, Seed
 from kde_engine.density import Density, Grid, KernelSum, density_of, kernels_of
 from kde_engine.density.bounds import Bounds, Limits, as_bounds
 from kde_engine.density.unrolling import unroll
+from kde_engine.estimators.checks import warn_if_deciles_missed, warn_of_sequence
 from kde_engine.exceptions import DataError, collect_warnings, warn
 from kde_engine.labels import column_names
 from kde_engine.pickling import with_version, without_version
 from kde_engine.sample import Sample
 from kde_engine.validation import as_queries, checked_weights
+
+_WIDTH_PARAMETERS = "bandwidth", "alpha", "scale", "smoothness", "filters"
 
 
 def _unreached_message(kernels: KernelSum, unreached: int, total: int) -> str:
@@ -57,6 +60,15 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         """Return an unfitted clone for one fold, with the tuned parameters fixed."""
         return clone(self)
 
+    def _chooses_its_widths(self) -> bool:
+        """Tell whether the data set the kernels' widths. A user's own are not checked."""
+        given = self.get_params()
+        return all(
+            isinstance(value, str | None) or (name.endswith("smoothness") and value == 1)
+            for name, value in given.items()
+            if name.rpartition("__")[2] in _WIDTH_PARAMETERS
+        )
+
     def fit(
         self, X: ArrayLike | Sample, y: object = None, sample_weight: ArrayLike | None = None
     ) -> Self:
@@ -84,7 +96,8 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         Warns
         -----
         KDEWarning
-            If a fallback is used, or a rule does not suit the data.
+            If a fallback is used, a rule does not suit the data, the estimate does not match its
+            own rows, or the rows are in sequence.
 
         Examples
         --------
@@ -96,9 +109,14 @@ class BaseKDE(DensityMixin, BaseEstimator, ABC):
         with collect_warnings() as messages:
             bounds = as_bounds(self.bounds, sample)
             self.density_ = self._estimate(*unroll(sample, bounds))
-        if bounds and any(bounds.periodic):
-            unrolled = kernels_of(self.density_)
-            self.density_ = density_of(unrolled.rolled_up(bounds.wrap(sample.points), bounds))
+            if bounds and any(bounds.periodic):
+                unrolled = kernels_of(self.density_)
+                self.density_ = density_of(unrolled.rolled_up(bounds.wrap(sample.points), bounds))
+            # A `Sample` comes from a search or from the page, which check only their final fit.
+            if sample is not X and self._chooses_its_widths():
+                if not messages:  # which would name a cause
+                    warn_if_deciles_missed(kernels_of(self.density_), sample)
+                warn_of_sequence(sample)
         for message in dict.fromkeys(messages):  # several steps of a fit can give the same warning
             warn(message)
         validate_data(self, X if hasattr(X, "columns") else sample.points, skip_check_array=True)

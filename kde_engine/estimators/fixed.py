@@ -24,7 +24,7 @@ class FixedKDE(BaseKDE):
     bandwidth : str, float, array-like or Bandwidth, default="silverman"
         The kernel's standard deviation in data units, one for each axis (d,), or its covariance (d,
         d). Or a rule of `select_bandwidth`: "scott", "silverman", "normal", "ferdosi",
-        "sheather_jones", "isj", "plugin", "lscv" or "mlcv".
+        "sheather_jones", "isj", "plugin", "plugin_untied", "lscv" or "mlcv".
     bounds : sequence of (low, high) or Periodic, default=None
         One entry for each axis. Mass beyond a bound is reflected back inside. None leaves an end,
         or an axis, open. `Periodic(low, high)` makes an axis wrap round.

@@ -142,7 +142,8 @@ class ShapeAdaptiveKDE(AdaptiveKDE):
     bandwidth : str, float, array-like or Bandwidth, default="ferdosi"
         The kernel's standard deviation in data units, one for each axis (d,), or its covariance (d,
         d). Or a rule of `select_bandwidth`: "scott", "silverman", "normal", "ferdosi",
-        "sheather_jones", "isj", "plugin", "lscv" or "mlcv". It is used as in `AdaptiveKDE`.
+        "sheather_jones", "isj", "plugin", "plugin_untied", "lscv" or "mlcv".
+        It is used as in `AdaptiveKDE`.
     sensitivity : float, default=0.5
         The exponent β of the pilot density, from 0 (kernels of equal volume) to 1.
     n_neighbors : int or "adaptive", default=None

@@ -12,7 +12,12 @@ from kde_engine.density.bounds import Bounds, Limits, as_bounds
 from kde_engine.density.mapped import TransformedSum
 from kde_engine.density.maps import Asinh, AxisMap, Linear, Log, Logit, Space
 from kde_engine.density.parts import mapped_bounds
-from kde_engine.estimators.base import BaseKDE, clone_for_fold, fitted_kernels, leave_one_out_is_fair
+from kde_engine.estimators.base import (
+    BaseKDE,
+    clone_for_fold,
+    fitted_kernels,
+    leave_one_out_is_fair,
+)
 from kde_engine.estimators.fixed import FixedKDE
 from kde_engine.exceptions import DataError
 from kde_engine.labels import Label, counted, plain_number

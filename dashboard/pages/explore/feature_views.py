@@ -1,21 +1,27 @@
-"""The diagnostics: modes, the distribution, SiZer and bootstrap bands."""
+"""The diagnostics: modes, calibration, the distribution, SiZer and bootstrap bands."""
+
+from dataclasses import replace
+from html import escape
 
 import numpy as np
 
 from dashboard.analysis.display import BAND_LEVEL, QUANTILES, FitDisplay
 from dashboard.analysis.display_options import DIAGNOSTIC_LAYERS
+from dashboard.analysis.fit import Analysis
 from dashboard.axes import Axis
+from dashboard.drawing import Chart, Mark, path
 from dashboard.pages.explore.toolbar import LayerPicker
 from dashboard.pages.update_queue import UpdateQueue
 from dashboard.pages.view import MapView, View
 from dashboard.pages.widgets import button, html, named, plot_pane
 from dashboard.plots import sizer
+from dashboard.plots.chart import ChartPlot, chart_key
 from dashboard.plots.line import CurvesPlot
 from dashboard.plots.plane import MapPlot
 from dashboard.plots.style import ESTIMATE, HIGHLIGHT
 from dashboard.plots.text import key_entry
 from dashboard.state.settings import Settings
-from kde_engine import Grid, diagnostics
+from kde_engine import DataError, Grid, diagnostics
 from kde_engine.internal import Floats
 
 _LISTED_MODES = 6
@@ -76,6 +82,47 @@ class FeaturesView(View):
 
     def _draw(self, markup: str) -> None:
         self._text.object = markup
+
+
+def _calibration_chart(analysis: Analysis) -> tuple[Chart, str]:
+    """Return the chart, and the verdict as HTML."""
+    axes = Axis("Share of the estimate"), Axis("Share of rows")
+    chart = Chart("Calibration", axes, [(0, 1.02), (0, 1.02)])
+    if analysis.signed:
+        return chart, '<p class="hint">An estimate that can be negative has no shares.</p>'
+    try:
+        deciles, regions, gap, worst = analysis.calibration()
+    except DataError as error:
+        return chart, f'<p class="hint">{escape(str(error))}</p>'
+    by_deciles = [np.column_stack([own.estimated, own.observed]) for own in deciles]
+    marks = [
+        Mark("area", "neutral", path([0, 1, 1, 0], [-gap, 1 - gap, 1 + gap, gap]), "Chance"),
+        Mark("line", "estimate", by_deciles, "Below deciles"),
+        Mark("line", "highlight", path(regions.estimated, regions.observed), "In regions"),
+    ]
+    verdict = f"<b>Mismatch:</b> {escape(worst.where)}."
+    if worst.severity <= 1:
+        verdict = "The estimate agrees with its own rows."
+    return replace(chart, marks=marks), f"<p>{verdict}</p>"
+
+
+class OwnRowsView(View):
+    awaits = "the held-out rows"
+
+    def __init__(self, updates: UpdateQueue) -> None:
+        self.frame, self._verdict = ChartPlot("check"), html(kind="reading")
+        super().__init__(updates, "check", plot_pane(self.frame.figure), self._verdict)
+        self.card.head("Calibration")
+
+    def update(self, display: FitDisplay) -> None:
+        analysis, dark = display.analysis, display.options.dark
+
+        def draw(found: tuple[Chart, str]) -> None:
+            chart, self._verdict.object = found
+            self.card.head(chart.title, *chart_key(chart, dark))
+            self.frame.show(chart, dark)
+
+        self.layer("shares", (analysis.spec, dark), lambda: _calibration_chart(analysis), draw)
 
 
 class DistributionView(View):

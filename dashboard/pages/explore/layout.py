@@ -21,6 +21,7 @@ def areas_for(
     elif diagnosing:
         shown |= {
             "features": True,
+            "check": True,
             "cdf": flat,
             "sizer": flat,
             "band": method.has_band and not flat,
@@ -106,7 +107,12 @@ def grid_styles(shown: list[str], wide: bool) -> dict[str, str]:
         if side == ["metrics"]:
             rows, heights = [*rows, _row(*_share(8, pictures, shown), (".", 4))], f"{heights} 1fr"
     elif "box" not in shown and "line" not in shown and not wide:
-        right = [["metrics", "features"], settings, ["calibration", "map"], ["band"], ["band"]]
+        right = [
+            ["metrics", "features"],
+            settings,
+            ["calibration", "map"],
+            *[["check", "band"]] * 2,
+        ]
         cells = [_share(6, areas, shown) for areas in [*right, ["histogram", "mixture", "probe"]]]
         rows = [_row(("plane", 6), *row) for row in cells if row]
         first = "minmax(150px, 1fr)" if "features" in shown else "max-content"
@@ -128,9 +134,9 @@ def grid_styles(shown: list[str], wide: bool) -> dict[str, str]:
             side = ["metrics", "map" if "map" in shown else "residual", "probe"]
             below = _share(12, [*settings, "mixture", "calibration", "histogram"], shown)
         elif "sizer" in shown:
-            side, below = ["features", "features", "probe"], [("sizer", 9), ("cdf", 3)]
+            side, below = ["features", "cdf", "probe"], [("sizer", 9), ("check", 3)]
         else:
-            side, below = ["features"] * 3, _share(12, ["band", "probe"], shown)
+            side, below = ["features"] * 3, _share(12, ["check", "band", "probe"], shown)
         rows = [*(_row(*left, (area, 3)) for area in side), _row(*below)]
         heights = "max-content minmax(130px, 1.2fr) minmax(90px, 0.9fr) minmax(175px, 1.4fr)"
     narrow = _narrow_grid(pictures, shown) if "probe" in shown else (rows, heights)

@@ -51,6 +51,7 @@ def build_view(
         "histogram": lambda: error_views.HistogramView(updates),
         "calibration": lambda: error_views.CalibrationView(updates),
         "features": lambda: feature_views.FeaturesView(updates, settings),
+        "check": lambda: feature_views.OwnRowsView(updates),
         "cdf": lambda: feature_views.DistributionView(updates),
         "sizer": lambda: feature_views.SizerView(updates),
         "band": lambda: feature_views.BandView(updates),

@@ -102,6 +102,13 @@ def describe(
 ) -> list[str]:
     axes = list(_of_axes(blend, sample.labels))
     if (more := len(axes) - _MOST_AXES_DESCRIBED) > 1:
-        axes[_MOST_AXES_DESCRIBED:] = [f"{more} more columns have clusters, skew, edges or heavy tails."]
+        axes[_MOST_AXES_DESCRIBED:] = [
+            f"{more} more columns have clusters, skew, edges or heavy tails."
+        ]
     checks = ["The best-scoring blend did not match the rows, so a plainer one was used."]
-    return [*_of_ties(sample, point_masses), *axes, *(checks if fell_back else []), *_of_blend(blend)]
+    return [
+        *_of_ties(sample, point_masses),
+        *axes,
+        *(checks if fell_back else []),
+        *_of_blend(blend),
+    ]

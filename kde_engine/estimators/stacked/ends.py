@@ -100,10 +100,8 @@ def _lower_bend(axis: Axis, axis_map: AxisMap, margin: Margin) -> tuple[Floats, 
     is_level = axis.is_edge_given and abs(excess) < axis.SURE
     if is_level:
         outer, inner = axis.low, axis.after_rows(2.5 * root)
-    elif excess <= -axis.SURE:
-        outer, inner = axis.values[0], axis.after_rows(10)
     else:
-        count = max(root / 2, 2) if excess < axis.SURE else 2
+        count = max(root / 2, 2) if abs(excess) < axis.SURE else 2
         outer, inner = axis.after_rows(count), axis.after_rows(3 * count + 6)
     x, z = _nodes(axis, axis_map, margin, inner)
     if len(x) < _FEWEST_VALUES or not inner > outer:
@@ -112,7 +110,7 @@ def _lower_bend(axis: Axis, axis_map: AxisMap, margin: Margin) -> tuple[Floats, 
     below, widths, middles = margin.mass_below(z), np.diff(x), (x[1:] + x[:-1]) / 2
     densities = np.diff(below).clip(0) / widths
     target = np.ones(len(widths)) if is_level else _falling_away(axis, middles, densities, outer)
-    if axis.is_edge_given and excess <= -axis.SURE:  # a pole stays as high as at its first row
+    if axis.is_edge_given and excess <= -axis.SURE:  # a pole levels off, and has no hole
         target[middles < outer] = np.interp(outer, middles, densities)
     kept = ((middles - outer) / (inner - outer)).clip(0, 1) ** 2
     changed, new = (1 - kept) * densities, (1 - kept) * target

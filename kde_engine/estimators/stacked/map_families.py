@@ -76,7 +76,9 @@ def _for_a_lower_edge(axis: Axis) -> Iterator[FittedMap]:
 
     def half_peak(gap: Floats, scale: Floats, power: Floats) -> AxisMap:
         powers = exp(power).clip(0.3, 8)
-        return probits.GammaProbit(edge(gap), median_above_edge(gap) * exp(scale), 1 / powers, powers)
+        return probits.GammaProbit(
+            edge(gap), median_above_edge(gap) * exp(scale), 1 / powers, powers
+        )
 
     def burr(gap: Floats, median: Floats, shape: Floats, power: Floats | int = 0) -> AxisMap:
         shapes, powers = exp(shape).clip(0.1, 50), exp(power).clip(0.2, 30)

@@ -6,7 +6,6 @@ from itertools import starmap
 
 import numpy as np
 
-from kde_engine.arrays import Floats
 from kde_engine.density.bounds import Bounds
 from kde_engine.density.maps import AxisMap, Composed, Linear, Mirrored, Space
 from kde_engine.density.probits import MixtureProbit
@@ -65,8 +64,12 @@ def _invents_a_spike(end: Axis, space: Space) -> bool:
     The likelihood would reward that, since the map has seen the outermost row.
     """
     z, log_slopes = space.forward_axis(0, end.values[0] - np.array([0, end.outer_gap]))
-    rows = math.exp(min(log_slopes[0] - z[0] ** 2 / 2, 700)) / 2.5 * end.outer_gap * end.counts.sum()
-    return bool(np.isinf(z[1]) and rows > _SPIKE * end.counts[:3].sum() and end.thinning > -end.SURE)
+    rows = (
+        math.exp(min(log_slopes[0] - z[0] ** 2 / 2, 700)) / 2.5 * end.outer_gap * end.counts.sum()
+    )
+    return bool(
+        np.isinf(z[1]) and rows > _SPIKE * end.counts[:3].sum() and end.thinning > -end.SURE
+    )
 
 
 def _is_unlevel(end: Axis, space: Space) -> bool:
@@ -110,7 +113,9 @@ def _ranked(axis: Axis, fitted: FittedMap, origin: float, step: float) -> Ranked
             break
     whole = Composed(Composed(Linear(origin, 1.0), fitted.map), Linear(middle, spread))
     best = int(np.argmin(bics))
-    ranked = RankedMap(fitted.family, whole, parameters, least_std, bics[best], mixtures[best], doubt=doubt)
+    ranked = RankedMap(
+        fitted.family, whole, parameters, least_std, bics[best], mixtures[best], doubt=doubt
+    )
     if fitted.family == LINEAR:
         return ranked
     return replace(

@@ -15,6 +15,7 @@ from . import densities, tables
 from .others import PEERS
 
 SEEDS, SPLITS, FRESH = 3, 2, 3000
+SMALL_SIZES, SMALL_SEEDS = (25, 50, 80), 12
 OWN_SETS = {
     "Baakman's ten": ["S1", "S2", "S3", "S4", "M1", "M2", "M3", "M4", "A1", "A2"],
     "Marron and Wand's fifteen": [f"marron-wand-{number}" for number in range(1, 16)],
@@ -62,6 +63,19 @@ def known_densities(half):
     print(f"\nThe geometric mean is {geometric_mean(ratios)}, and the worst {max(ratios):.2f}.")
 
 
+def small_samples(_):
+    heading("Density", *(f"{n} points" for n in SMALL_SIZES))
+    ratios = []
+    for name, truth in densities.SMALL.items():
+        for n in SMALL_SIZES:
+            seeds = range(n * SMALL_SEEDS, (n + 1) * SMALL_SEEDS)
+            cases = [(truth.sample(n, seed), truth.sample(FRESH, 10_000 + seed)) for seed in seeds]
+            ours, peers = mean_scores(cases, lambda v, _, at, t=truth: distance(v, t.pdf(at)))
+            ratios.append(ours / min(peers.values()))
+        row(name, *(f"{ratio:.2f}" for ratio in ratios[-len(SMALL_SIZES) :]))
+    print(f"\nThe geometric mean is {geometric_mean(ratios)}, and the worst {max(ratios):.2f}.")
+
+
 def real_tables(half):
     heading("Table", "Columns", "Rows fitted", "Best peer", "Our gain")
     gains = []
@@ -100,7 +114,13 @@ def times(_):
         row(f"{name}, {points.shape[1]}D", f"{n:,}", duration(time.perf_counter() - start))
 
 
-PARTS = {"densities": known_densities, "tables": real_tables, "own": own_sets, "times": times}
+PARTS = {
+    "densities": known_densities,
+    "small": small_samples,
+    "tables": real_tables,
+    "own": own_sets,
+    "times": times,
+}
 
 if __name__ == "__main__":
     write_utf8()

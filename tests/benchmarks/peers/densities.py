@@ -155,3 +155,15 @@ REPORTING = {
         2000,
     ),
 }
+SMALL = {  # each is fitted at several small sizes
+    "Normal": Chain(_N()),
+    "Logistic": Chain(stats.logistic()),
+    "Gumbel": Chain(stats.gumbel_r()),
+    "Log-normal": Chain(stats.lognorm(0.8)),
+    "Beta(3, 2)": Chain(stats.beta(3, 2)),
+    "Skewed bimodal": _own("marron-wand-8"),
+    "Separated bimodal": _own("marron-wand-7"),
+    "2D normal": Copula(_N(), _N(), correlation=0.3),
+    "2D clusters": Mix((0.6, Chain(_N(), _N())), (0.4, Chain(_N(4), _N(1, 0.6)))),
+    "2D Student's t, 5": _student(2, 5),
+}
