@@ -8,7 +8,7 @@ import numpy as np
 from kde_engine.exceptions import DataError
 
 # A pickle without a version is of version 0.
-VERSION = 1
+VERSION = 2
 _VERSION_KEY = "_pickle_version"
 
 

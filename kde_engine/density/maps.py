@@ -10,8 +10,11 @@ from typing import Any
 
 import numpy as np
 from scipy import special
+from scipy.interpolate import CubicHermiteSpline
 
 from kde_engine.arrays import Floats
+from kde_engine.memo import cached_property
+from kde_engine.pickling import PickledByFields
 
 
 class AxisMap(ABC):
@@ -92,27 +95,34 @@ class Logit(AxisMap):
 
 
 @dataclass(frozen=True, eq=False)
-class Bent(AxisMap):
-    """Straight between ascending knots. It keeps its slope below the first, and is 1 above."""
+class Bent(PickledByFields, AxisMap):
+    """A monotone cubic through ascending knots. It is straight below them, and a shift above."""
 
     sources: Floats
     images: Floats
 
-    @property
-    def _slopes(self) -> Floats:
-        inner = np.diff(self.images) / np.diff(self.sources)
-        return np.concatenate([inner[:1], inner, [1.0]])
+    @cached_property
+    def _curve(self) -> CubicHermiteSpline:
+        secants = np.diff(self.images) / np.diff(self.sources)
+        between = 2 / (1 / secants[:-1] + 1 / secants[1:])  # the harmonic mean keeps it increasing
+        return CubicHermiteSpline(self.sources, self.images, [secants[0], *between, secants[-1]])
+
+    def _slope(self, x: Floats) -> Floats:
+        return np.where(x > self.sources[-1], 1.0, self._curve(x.clip(*self.sources[[0, -1]]), 1))
 
     def forward(self, x: Floats) -> Floats:
-        piece = np.searchsorted(self.sources, x)
-        knot = (piece - 1).clip(0)
-        return self.images[knot] + self._slopes[piece] * (x - self.sources[knot])
+        inside = x.clip(*self.sources[[0, -1]])
+        return self._curve(inside) + self._slope(x) * (x - inside)
 
     def log_slope(self, x: Floats, z: Floats) -> Floats:
-        return np.log(self._slopes)[np.searchsorted(self.sources, x)]
+        return np.log(self._slope(x))
 
     def inverse(self, z: Floats) -> Floats:
-        return Bent(self.images, self.sources).forward(z)
+        x = np.interp(z, self.images, self.sources)
+        x = np.where(z > self.images[-1], x + z - self.images[-1], x)
+        for _ in range(4):  # Newton's steps
+            x = x + (z - self.forward(x)) / self._slope(x)
+        return x
 
 
 @dataclass(frozen=True)

@@ -182,8 +182,9 @@ class CauchyFloor:
     reach: Floats | None = None  # (2, d), below and above the centre
 
     def _reaches(self, offsets: Floats) -> Floats:
-        # Pickles of version 1 have none. So long a reach leaves every offset as it is.
-        return 1e100 * self.scale if self.reach is None else np.where(offsets < 0, *self.reach)
+        if self.reach is None:  # as in pickles of version 1
+            return 1e100 * self.scale  # which leaves every offset as it is
+        return np.where(offsets < 0, self.reach[0], self.reach[1])
 
     def _stretched(self, points: Floats) -> tuple[Floats, Floats]:
         """Return the Cauchy variables, and how many reaches the points lie from the centre."""

@@ -120,8 +120,9 @@ def rough_modes(
     places, heights, kept = places[order], heights[order], [0]
 
     def mass_above(peak: int, saddle: float) -> float:
-        """Sum the starts between a saddle and a peak that no higher peak is nearer to."""
-        between = np.flatnonzero((start_heights > saddle) & (start_heights <= heights[peak]))
+        """Sum the starts well above a saddle that no higher peak is nearer to."""
+        is_above = (1 - _OWN_DIP) * start_heights > saddle
+        between = np.flatnonzero(is_above & (start_heights <= heights[peak]))
         if len(between) < _FEWEST_STARTS:
             return 0.0
         offsets = (_offsets(density, centres[between], places[i]) for i in [*kept, peak])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from kde_engine.arrays import Floats, Ints, random_source
+from kde_engine.arrays import Floats, Ints, Mask, random_source
 from kde_engine.density import KernelSum
 from kde_engine.labels import Label, percentage
 from kde_engine.sample import Sample
@@ -128,25 +128,35 @@ class Calibration:
         shares = Shares(PROBABILITIES, held, Miss(float(gaps[worst]) / limit, where))
         return shares, self._island(draws[heights > np.quantile(heights, 0.005)])
 
+    def _are_parted(self, starts: Floats, ends: Floats) -> Mask:
+        """Mark the starts (m, d) that a deep valley parts from each of their ends (m, k, d)."""
+        bounds, starts = self._kernels.bounds, starts[:, None]
+        paths = starts + _PATH * (bounds.offsets(ends, starts) if bounds else ends - starts)
+        heights = self._kernels.pdf(paths.reshape(-1, paths.shape[-1])).reshape(paths.shape[:-1])
+        # An end may lie lower than its start, so a valley needs a rise on its far side too.
+        beyond = np.maximum.accumulate(heights[::-1])[::-1]
+        return np.asarray((heights < np.minimum(heights[0], beyond) / 2).any(axis=0).all(axis=1))
+
     def _island(self, draws: Floats) -> Miss:
         """Find the draws that a deep valley parts from each of their nearest rows."""
-        points, bounds, d = self._points, self._kernels.bounds, self._sample.dimension
+        points, d = self._points, self._sample.dimension
         if d > _MOST_AXES_FOR_ISLANDS or len(points) < _NEAREST_ROWS:
             return Miss(0.0, "")
         low, high = (weighted_quantile(points, self._weights, p) for p in (0.1, 0.9))
         units = np.where(high > low, high - low, 1)
         distances, near = KDTree((points - low) / units).query((draws - low) / units, _NEAREST_ROWS)
         farthest = np.argsort(-distances[:, 0])[:_FARTHEST_DRAWS]
-        draws, ends = draws[farthest, None], points[near[farthest]]
-        paths = draws + _PATH * (bounds.offsets(ends, draws) if bounds else ends - draws)
-        heights = self._kernels.pdf(paths.reshape(-1, d)).reshape(paths.shape[:-1])
-        # A row itself may lie lower than the draw, so a valley needs a rise on its far side too.
-        beyond = np.maximum.accumulate(heights[::-1])[::-1]
-        is_parted = (heights < np.minimum(heights[0], beyond) / 2).any(axis=0).all(axis=1)
-        cells = zip(self._sample.labels, draws[is_parted.argmax(), 0], strict=True)
+        parted = farthest[self._are_parted(draws[farthest], points[near[farthest]])]
+        if len(parted):  # a thin ridge leads to its rows by way of other draws
+            others = np.delete(draws, parted, axis=0)
+            near = KDTree((others - low) / units).query((draws[parted] - low) / units, 20)[1]
+            parted = parted[self._are_parted(draws[parted], others[near])]
+        if not len(parted):
+            return Miss(0.0, "")
+        cells = zip(self._sample.labels, draws[parted[0]], strict=True)
         place = ", ".join(label.value_text(float(f"{value:.3g}")) for label, value in cells)
         where = f"it has a peak near {f'({place})' if d > 1 else place}, where there is no row"
-        return Miss(float(is_parted.sum()) / (_FEWEST_ON_AN_ISLAND - 0.5), where)
+        return Miss(len(parted) / (_FEWEST_ON_AN_ISLAND - 0.5), where)
 
     def worst_miss(self) -> Miss:
         regions, island = self.regions()

@@ -18,7 +18,7 @@ def warn_of_sequence(sample: Sample) -> None:
     def check() -> None:
         points = sample.counted[0]
         if (time := rows_per_independent_one(points)) >= _SLOW:
-            distinct = 1 + np.count_nonzero(np.diff(points, axis=0).any(axis=1))
+            distinct = 1 + int(np.diff(points, axis=0).any(axis=1).sum())
             size = float(f"{min(distinct, sample.effective_size) / time:.2g}")
             warn(
                 f"Each row is close to the one before, as in a track or a slow chain, so these "

@@ -98,6 +98,7 @@ def test_bounds_log_scale_filters_and_diagnostics_in_1d(visitor):
     visitor.press("features", "Draws")
     quantiles = diagnostics.quantiles(kde, [0.05, 0.25, 0.5, 0.75, 0.95])
     expect_text(visitor, ".card.features", *map(number, quantiles))
+    expect_text(visitor, ".card.check", "band of chance")
     modes = diagnostics.modes(kde)
     expect_points(visitor, "line_modes", np.column_stack([modes, kde.pdf(modes)]))
     visitor.settle()

@@ -230,3 +230,29 @@ def test_mlcv_finds_the_maximum_of_the_exact_likelihood(d):
     exact = minimize(loss, np.log(points.std(axis=0) / 3)).x
     chosen = select_bandwidth(points, "mlcv", sample_weight=weights)
     np.testing.assert_allclose(chosen.std, np.exp(exact), rtol=1e-3)
+
+
+def tied_columns():
+    rng = np.random.default_rng(0)
+    values = rng.gamma(4, size=(150, 2)) @ [[1, 0.5], [0, 1]]
+    yield "rounded", values.round(1)
+    yield "repeated", values[rng.integers(60, size=150)]
+    yield "heaped", np.where(rng.random((150, 1)) < 0.3, values.round(), values.round(2))
+
+
+@pytest.mark.filterwarnings("ignore::kde_engine.KDEWarning")
+@pytest.mark.parametrize(("kind", "points"), tied_columns())
+def test_the_textbook_plug_ins_equal_rs_on_tied_rows(kind, points):
+    # From R 4.2.2 and ks 1.14.0: bw.SJ with 100,000 bins, and hpi.
+    sheather_jones, hpi = {
+        "rounded": (0.6581814, 0.6574982),
+        "repeated": (0.5624266, 0.5687033),
+        "heaped": (0.6641403, 0.6639622),
+    }[kind]
+    assert select_bandwidth(points[:, 0], "sheather_jones").std == pytest.approx(
+        sheather_jones, 0.01
+    )
+    assert select_bandwidth(points[:, 0], "plugin").std == pytest.approx(hpi, 0.03)
+    parted = points + np.random.default_rng(0).normal(0, 1e-6, points.shape)
+    tied, untied = (select_bandwidth(rows, "plugin").std for rows in (points, parted))
+    assert tied == pytest.approx(untied, 1e-4)

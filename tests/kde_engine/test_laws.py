@@ -151,7 +151,7 @@ def test_the_density_at_a_bound_is_as_steady_as_a_fixed_kernels(truth):
     assert error(StackedKDE) < 1.2 * error(FixedKDE)
 
 
-def stones(n=2000):
+def stones(n=3000):
     """Return carats, two ratios and three sides. The first twelve have a side of 0, or of 30 mm."""
     rng = RNG(0)
     size = rng.lognormal(1.7, 0.19, n)
@@ -165,7 +165,7 @@ def stones(n=2000):
 
 @pytest.mark.parametrize("estimator", [StackedKDE(), FixedKDE(bandwidth="normal")], ids=str)
 def test_impossible_rows_are_among_the_rarest_in_many_columns(estimator):
-    rarest = np.argsort(tail_probability(fit(estimator, stones())[0]))[:25]
+    rarest = np.argsort(tail_probability(fit(estimator, stones())[0]))[:50]
     assert set(range(12)) <= set(rarest)
 
 

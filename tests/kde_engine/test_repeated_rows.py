@@ -23,7 +23,7 @@ from .every import ALL_ESTIMATORS, seeded
 from .messy import distance, fit
 from .naive import lumpy
 
-PAIR_RULES = ["lscv", "mlcv", "sheather_jones", "isj", "plugin"]
+PAIR_RULES = ["lscv", "mlcv", "isj", "plugin_untied"]
 TUNED = [
     AutoKDE(0),
     BreimanKDE(),
@@ -49,7 +49,7 @@ def test_a_chain_gives_the_normal_that_it_samples(estimator, decimals):
 
 
 @pytest.mark.parametrize("d", [1, 2])
-@pytest.mark.parametrize("rule", ["lscv", "mlcv", "isj", "plugin"])
+@pytest.mark.parametrize("rule", PAIR_RULES)
 def test_repeating_every_row_changes_no_tuned_bandwidth(rule, d):
     points = lumpy(300, d)
     tripled = np.random.default_rng(0).permutation(np.repeat(points, 3, axis=0))
@@ -152,7 +152,13 @@ def test_tuned_counts_have_one_mode_of_the_right_height(mean):
     assert kde.grid().values.max() == pytest.approx(stats.poisson.pmf(mean, mean), rel=0.08)
 
 
-@pytest.mark.parametrize("rule", PAIR_RULES)
+@pytest.mark.parametrize("rule", ["sheather_jones", "plugin"])
+def test_a_textbook_rule_warns_where_ties_narrow_it(rule):
+    with pytest.warns(KDEWarning, match="takes tied rows for sharp peaks.*plugin_untied"):
+        select_bandwidth(messy.chain(step=8), rule)
+
+
+@pytest.mark.parametrize("rule", [*PAIR_RULES, "sheather_jones", "plugin"])
 def test_rounding_does_not_widen_a_tuned_bandwidth(rule):
     values = np.random.default_rng(0).normal(size=2000)
     rounded, exact = (select_bandwidth(v, rule).std for v in (values.round(1), values))

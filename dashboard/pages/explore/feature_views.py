@@ -86,7 +86,7 @@ class FeaturesView(View):
 
 def _calibration_chart(analysis: Analysis) -> tuple[Chart, str]:
     """Return the chart, and the verdict as HTML."""
-    axes = Axis("Share of the estimate"), Axis("Share of rows")
+    axes = Axis("Share of the estimate"), Axis("Rows")
     chart = Chart("Calibration", axes, [(0, 1.02), (0, 1.02)])
     if analysis.signed:
         return chart, '<p class="hint">An estimate that can be negative has no shares.</p>'
@@ -96,13 +96,16 @@ def _calibration_chart(analysis: Analysis) -> tuple[Chart, str]:
         return chart, f'<p class="hint">{escape(str(error))}</p>'
     by_deciles = [np.column_stack([own.estimated, own.observed]) for own in deciles]
     marks = [
-        Mark("area", "neutral", path([0, 1, 1, 0], [-gap, 1 - gap, 1 + gap, gap]), "Chance"),
-        Mark("line", "estimate", by_deciles, "Below deciles"),
-        Mark("line", "highlight", path(regions.estimated, regions.observed), "In regions"),
+        Mark("area", "neutral", path([0, 1, 1, 0], [-gap, 1 - gap, 1 + gap, gap])),
+        Mark("line", "estimate", by_deciles, "Deciles"),
+        Mark("line", "highlight", path(regions.estimated, regions.observed), "Regions"),
     ]
-    verdict = f"<b>Mismatch:</b> {escape(worst.where)}."
-    if worst.severity <= 1:
-        verdict = "The estimate agrees with its own rows."
+    if worst.severity > 1:
+        verdict = f"<b>Mismatch:</b> {escape(worst.where)}."
+    elif max(np.abs(own.observed - own.estimated).max() for own in (*deciles, regions)) > gap:
+        verdict = "A little outside the band of chance."
+    else:
+        verdict = "Its rows agree, within the band of chance."
     return replace(chart, marks=marks), f"<p>{verdict}</p>"
 
 

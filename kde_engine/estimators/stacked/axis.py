@@ -20,6 +20,7 @@ _DAMPINGS = np.array([1e-6, 1e-3, 0.03, 1, 30])[:, None, None]
 _NEAR_BOUND = 10
 
 _EDGE_SHARE, _EDGE_ROWS, _EDGE_THINNING = 0.03, 15, 2
+_TIGHT = 0.2  # three gaps span this share of one usual gap once in a thousand times
 _VALLEY = 4  # how many times less dense than either side the rows are, between two clusters
 
 
@@ -91,6 +92,8 @@ class Axis:
         values, counts = values[values > edge], counts[values > edge]
         if not len(values):
             return 0.0
+        if len(values) > 3 and (values[2] - edge) * counts.sum() < _TIGHT * (inner - edge):
+            return -self.SURE  # a few rows huddle at the very end, which a mean would miss
         inverse_power = np.average(np.log((inner - edge) / (values - edge)), weights=counts)
         return -math.log(max(inverse_power, 1e-9)) * math.sqrt(counts.sum())
 

@@ -40,6 +40,7 @@ _LEAST_GAIN_OF_MAPS = 3.0  # over the plain candidates on the raw axes
 
 # Among few rows, stacked shares are mostly noise, and the candidates are averaged instead.
 _MAP_RATE, _ROUGHNESS_RATE, _TEMPERATURE = 2.0, 1.5, 1.5
+_LEAST_LEAD_OF_A_CLIFF = 1.5
 _LEAST_WEIGHT = 0.15  # beside the best candidate's
 
 # With many rows, a pilot fit to a few picks the spaces that are worth the time.
@@ -172,8 +173,12 @@ class _Contest:
     def _averaged(self) -> Floats:
         """Weight each candidate by its own held-out likelihood, as Bayes's rule would."""
         charges = [_charge_among_few_rows(c) - _charge(c) for c in self._candidates]
-        scores = (self._logs[:-1] @ self._counts - charges) / _TEMPERATURE
-        weights = np.exp(scores - scores.max())
+        scores = self._logs[:-1] @ self._counts - charges
+        # Even a small share of a cliff shows, so it must win outright.
+        cliffs = self._marked(lambda c: any(ranked.has_cliff for ranked in c.maps.axes))[:-1]
+        if scores.max() < scores[~cliffs].max(initial=-np.inf) + _LEAST_LEAD_OF_A_CLIFF:
+            scores[cliffs] = -np.inf
+        weights = np.exp((scores - scores.max()) / _TEMPERATURE)
         weights[weights < _LEAST_WEIGHT] = 0
         return np.append(weights / weights.sum(), 0)
 
@@ -195,9 +200,9 @@ class _Contest:
 
     def fallback_shares(self) -> Iterator[Floats]:
         """Yield stacks that assume ever less: without shears, and then of ever narrower kernels."""
-        widths = sorted({candidate.width for candidate in self._candidates}, reverse=True)
-        for most in widths:
-            among = self._marked(lambda c, most=most: c.width <= most and not c.maps.shear)
+        widths = np.array([candidate.width for candidate in self._candidates])
+        for most in np.unique(widths)[::-1]:
+            among = self._marked(lambda c: not c.maps.shear) & np.append(widths <= most, True)
             if among[:-1].any():
                 yield self._stacked(among)
 

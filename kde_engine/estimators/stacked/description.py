@@ -77,7 +77,9 @@ def _of_blend(blend: Blend) -> Iterator[str]:
     sizes = sorted({candidate.components for candidate in blend.shares})
     components = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else str(sizes[0])
     fits = "one-component fits" if sizes == [1] else f"mixtures of {components} components"
-    if kernels:
+    if kernels > 0.995:
+        yield f"Cross-validation gave all the weight to kernels shaped by {fits}."
+    elif kernels:
         yield (
             f"Cross-validation gave {1 - kernels:.0%} of the weight to {fits}, and "
             f"{kernels:.0%} to kernels shaped by them."

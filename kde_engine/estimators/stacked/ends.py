@@ -9,6 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtr, ndtri
 
 from kde_engine.arrays import Floats
@@ -77,7 +78,7 @@ def _falling_away(axis: Axis, x: Floats, densities: Floats, outer: float) -> Flo
     It may still rise to that of one row spread over its distance, which an outlier bears out.
     """
     size, first = axis.counts.sum(), axis.values[0]
-    start = min(np.searchsorted(x, outer), len(x) - 1)
+    start = min(int(np.searchsorted(x, outer)), len(x) - 1)
     allowed = np.maximum(densities[:start], 1 / (size * (outer - x[:start])))
     allowed = np.minimum.accumulate(np.append(allowed, densities[start])[::-1])[::-1]
     target = np.append(np.minimum(densities[:start], allowed[:-1]), densities[start:])
@@ -99,7 +100,7 @@ def _lower_bend(axis: Axis, axis_map: AxisMap, margin: Margin) -> tuple[Floats, 
     root, excess = math.sqrt(axis.counts.sum()), axis.thinning
     is_level = axis.is_edge_given and abs(excess) < axis.SURE
     if is_level:
-        outer, inner = axis.low, axis.after_rows(2.5 * root)
+        outer, inner = axis.low, axis.after_rows(3.5 * root)
     else:
         count = max(root / 2, 2) if abs(excess) < axis.SURE else 2
         outer, inner = axis.after_rows(count), axis.after_rows(3 * count + 6)
@@ -139,7 +140,8 @@ def _matched(z: Floats, below: Floats, wanted: Floats) -> tuple[Floats, Floats]:
     scores = np.union1d(old_scores, new_scores)
     scores = scores[scores >= max(old_scores[0], new_scores[0])]
     scores = scores[np.diff(scores, append=np.inf) > 1e-7]
-    sources, images = np.interp(scores, new_scores, new_z), np.interp(scores, old_scores, old_z)
+    sources = PchipInterpolator(new_scores, new_z)(scores)
+    images = PchipInterpolator(old_scores, old_z)(scores)
     is_apart = (np.diff(sources, append=np.inf) > 0) & (np.diff(images, append=np.inf) > 0)
     return sources[is_apart], images[is_apart]
 

@@ -20,7 +20,7 @@ from kde_engine.density.maps import Linear, Space
 from kde_engine.density.parts import MappedKernels
 from kde_engine.density.shapes import Shapes
 from kde_engine.estimators.base import BaseKDE, fitted_kernels
-from kde_engine.estimators.calibration import Calibration
+from kde_engine.estimators.calibration import Calibration, Miss
 from kde_engine.estimators.stacked.blend import Blend, blends
 from kde_engine.estimators.stacked.dependence import warn_of_dependent_columns
 from kde_engine.estimators.stacked.description import describe
@@ -57,7 +57,7 @@ def _checked_blend(
     source: Sample, bounds: Bounds | None, rows: Rows, folds: Ints, tied: Tied, seed: int
 ) -> tuple[Blend, bool]:
     """Return the first blend that its rows bear out, or else the nearest, and if it fell back."""
-    tried = []
+    tried: list[tuple[float, int, Blend, Miss]] = []
     for blend in map(with_mended_ends, blends(rows, bounds, seed)):
         kernels = StackedSum(source.points, source.weights, bounds, blend, folds, tied)
         miss = Calibration(kernels, source).worst_miss()
@@ -90,8 +90,9 @@ class StackedKDE(BaseKDE):
     Each axis is mapped so that its values look normal, and regressions straighten curved trends.
     Mixtures of several sizes are fitted on the raw and the mapped axes, and each shapes kernel
     estimates of several widths. Five-fold cross-validation gives each of these candidates its
-    weight. A faint Cauchy floor keeps the log density finite. Of more than 60,000 rows, a random
-    60,000 are used.
+    weight. A faint floor keeps the log density finite. The blend is then compared with its rows,
+    and gives way to a plainer one if they disagree. Of more than 60,000 rows, a random 60,000 are
+    used.
 
     Parameters
     ----------

@@ -24,7 +24,8 @@ from kde_engine.kernels import GAUSSIAN
 from kde_engine.ties import place_keys
 
 _MOST_AXES_TO_MERGE = 3  # in more, a cell seldom holds two kernels
-_DRAWS = 10_000
+_DRAWS, _BLUR = 10_000, 0.15  # blurred by this much, the draws show no bumps of their own
+_THIN_RIDGE = 0.1  # its spread, as a share of an axis's
 _WIDEST_OUTLINE = 0.45  # a wider one would show the whole component, and not its shape at a point
 
 
@@ -118,14 +119,27 @@ def _margins(sets: list[_Kernels], shear: Shear) -> list[Margin]:
         for regression in shear.regressions:
             (trends, log_spreads), a = regression.at(z), regression.axis
             spreads, shares = np.exp(log_spreads), np.full(_DRAWS, 1 / _DRAWS)
-            margins[a] = Margin(shares, trends + spreads * means[:, a], spreads * stds[:, a])
+            blurred = np.hypot(spreads * stds[:, a], _BLUR)
+            margins[a] = Margin(shares, trends + spreads * means[:, a], blurred)
     return margins
+
+
+def _is_thin(sets: list[_Kernels], maps: ChosenMaps, rows: Rows) -> bool:
+    """Tell whether most of the mass lies on a thin ridge, which bending one axis would break."""
+    z = maps.space.forward(rows.points[:_DRAWS])[0]
+    if any(np.median(one.at(z)[1]) < math.log(_THIN_RIDGE) for one in maps.shear.regressions):
+        return True
+    thin = [(np.diag(s.root) < _THIN_RIDGE * np.linalg.norm(s.root, axis=1)).any() for s in sets]
+    return bool(np.average(thin, weights=[one.weights.sum() for one in sets]) > 0.5)
 
 
 def with_mended_ends(blend: Blend) -> Blend:
     axes = [blend.rows.axis(a, blend.bounds) for a in range(blend.rows.points.shape[1])]
     mended = {}
     for maps, sets in _sets_by_space(blend, 1.0):
+        if _is_thin(sets, maps, blend.rows):
+            mended[maps] = maps.space
+            continue
         triples = zip(axes, maps.axes, _margins(sets, maps.shear), strict=True)
         bent = (r.map if r.wraps else mended_map(axis, r.map, own) for axis, r, own in triples)
         mended[maps] = Space(tuple(bent))

@@ -21,6 +21,7 @@ _GROUPS = 200  # of neighbouring values, whose means stand for them while maps a
 _MOST_COMPONENTS = 5
 _FEWEST_VALUES = 20  # for any map but the linear one
 _SPIKE = 4  # times the density of the outermost rows
+_CLIFF = 0.2  # of the density at the median
 _UNLEVEL_CHARGE = 5.0  # in log-likelihood
 _NORMAL_RANGE = 2.563  # from the 10% to the 90% quantile
 
@@ -42,6 +43,7 @@ class RankedMap:
     own_normal: tuple[float, float] | None = None
     own_parameters: int = 0
     doubt: float = 0.0  # is taken off its log-likelihood, where it does not suit a given bound
+    has_cliff: bool = False
 
     def made_normal(self) -> "RankedMap":
         """Follow the map with its mixture's probit, so that the mapped values are normal."""
@@ -70,6 +72,14 @@ def _invents_a_spike(end: Axis, space: Space) -> bool:
     return bool(
         np.isinf(z[1]) and rows > _SPIKE * end.counts[:3].sum() and end.thinning > -end.SURE
     )
+
+
+def _has_cliff(end: Axis, space: Space) -> bool:
+    """Tell whether a map's own density drops from a height to zero, where no bound is given."""
+    places = np.array([end.values[0] - end.outer_gap, end.values[0], *end.quantiles(0.5)])
+    z, log_slopes = space.forward_axis(0, places)
+    _, first, middle = log_slopes - z**2 / 2
+    return bool(np.isinf(z[0]) and first > middle + math.log(_CLIFF) and not end.is_edge_given)
 
 
 def _is_unlevel(end: Axis, space: Space) -> bool:
@@ -118,6 +128,7 @@ def _ranked(axis: Axis, fitted: FittedMap, origin: float, step: float) -> Ranked
     )
     if fitted.family == LINEAR:
         return ranked
+    ranked = replace(ranked, has_cliff=any(starmap(_has_cliff, ends)))
     return replace(
         ranked, own_normal=(-middle / spread, 1 / spread), own_parameters=fitted.redundant
     )

@@ -17,6 +17,7 @@ _TOLERANCE = 0.15  # of the total log-likelihood of 2,000 points, for one step o
 
 # Each component gets this much scatter, in squared local scales, so that none collapses on a point.
 _ADDED_SCATTER = 0.01
+_SCATTER_OF_ONE_ROW = 2.0  # over the number of rows, if that is more: few rows clump by chance
 _SHARES, _NORMAL_GAP = np.linspace(0, 1, 21), 0.16  # the median gap of a normal's 5% quantiles
 
 
@@ -47,13 +48,17 @@ def _splits(mixture: Mixture) -> Iterator[Mixture]:
 class GrowingMixture:
     """`columns` (d, n) have spreads near one, and `counts` (n,) sum to the effective size."""
 
+    _mixture: Mixture
+    _logs: Floats
+
     def __init__(self, columns: Floats, counts: Floats, least_stds: Floats, seed: int) -> None:
         self._columns, self._counts, self._totals = columns, counts, np.cumsum(counts)
         self._rng, d = np.random.default_rng(seed), len(columns)
         # Tight clusters that lie far apart have a local scale far below their spread.
         gaps = np.median(np.diff(np.quantile(columns, _SHARES, axis=1), axis=0), axis=0)
         scales = (gaps / _NORMAL_GAP).clip(1e-7, 1)
-        self._prior = np.array([_ADDED_SCATTER * scales**2, least_stds**2])
+        scatter = max(_ADDED_SCATTER, _SCATTER_OF_ONE_ROW / counts.sum())
+        self._prior = np.array([scatter * scales**2, least_stds**2])
         centre = columns @ counts / counts.sum()
         self._improve(Mixture(np.ones(1), centre[None], 1e6 * np.eye(d)[None]))
 

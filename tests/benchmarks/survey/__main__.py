@@ -24,7 +24,10 @@ def surveyed(title, points):
     found = laws.breaches(kde, points)
     worst = max(found, key=found.get)
     found["far draws, also with heavy tails"] = laws.ranges_beyond(kde, points).max() / 20
-    found["says that it fails"] = 2 * any("own rows" in str(one.message) for one in caught)
+    warned = " ".join(str(one.message) for one in caught)
+    found["deciles, with no warning"] = found["deciles"] * (
+        "own rows" not in warned and "tied" not in warned
+    )
     caption = f"{title[:44]}\nn = {len(points):,}; {worst} {found[worst]:.2f}"
     return found[worst], found, (caption, kde, points)
 
