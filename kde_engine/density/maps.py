@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import CubicHermiteSpline
+from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
 from kde_engine.arrays import Floats
 from kde_engine.memo import cached_property
@@ -104,8 +104,9 @@ class Bent(PickledByFields, AxisMap):
     @cached_property
     def _curve(self) -> CubicHermiteSpline:
         secants = np.diff(self.images) / np.diff(self.sources)
-        between = 2 / (1 / secants[:-1] + 1 / secants[1:])  # the harmonic mean keeps it increasing
-        return CubicHermiteSpline(self.sources, self.images, [secants[0], *between, secants[-1]])
+        inner = PchipInterpolator(self.sources, self.images)(self.sources[1:-1], 1)
+        last = min(1.0, 2 * secants[-1])  # a much steeper end would make the last piece turn back
+        return CubicHermiteSpline(self.sources, self.images, [secants[0], *inner, last])
 
     def _slope(self, x: Floats) -> Floats:
         return np.where(x > self.sources[-1], 1.0, self._curve(x.clip(*self.sources[[0, -1]]), 1))

@@ -145,8 +145,12 @@ class Calibration:
         low, high = (weighted_quantile(points, self._weights, p) for p in (0.1, 0.9))
         units = np.where(high > low, high - low, 1)
         distances, near = KDTree((points - low) / units).query((draws - low) / units, _NEAREST_ROWS)
-        farthest = np.argsort(-distances[:, 0])[:_FARTHEST_DRAWS]
-        parted = farthest[self._are_parted(draws[farthest], points[near[farthest]])]
+        farthest = np.argsort(-distances[:, 0])[: 3 * _FARTHEST_DRAWS]
+        is_parted = self._are_parted(draws[farthest], points[near[farthest]])
+        # A straight path leaves a thin, curved ridge. Then draws much nearer to rows are parted too.
+        if is_parted[-_FARTHEST_DRAWS:].sum() > 1:
+            return Miss(0.0, "")
+        parted = farthest[is_parted]
         if len(parted):  # a thin ridge leads to its rows by way of other draws
             others = np.delete(draws, parted, axis=0)
             near = KDTree((others - low) / units).query((draws[parted] - low) / units, 20)[1]

@@ -16,6 +16,7 @@ from dashboard.export.statement import methods_statement
 from dashboard.state.compare_settings import PRESETS
 from dashboard.state.settings import Settings
 from kde_engine.analysis import data
+from kde_engine.exceptions import collect_warnings
 
 from .test_own_data import ASSETS, SILVERMAN, X, Y, display_of, settings_for
 
@@ -42,7 +43,9 @@ def built_in(**values):
 def expect_the_snippet_to_reproduce(settings):
     display, printed = display_of(settings), {}
     names = {"print": printed.__setitem__}
-    exec(python_snippet(display.analysis), names)
+    with collect_warnings() as warnings:
+        exec(python_snippet(display.analysis), names)
+    assert len(warnings) == len(display.analysis.warnings())
     analysis, figures, known = display.analysis, display.analysis.metrics(), display.data.has_truth
     expected = {
         "Bandwidth": analysis.base.bandwidth

@@ -241,7 +241,7 @@ def tied_columns():
 
 
 @pytest.mark.filterwarnings("ignore::kde_engine.KDEWarning")
-@pytest.mark.parametrize(("kind", "points"), tied_columns())
+@pytest.mark.parametrize(("kind", "points"), list(tied_columns()))
 def test_the_textbook_plug_ins_equal_rs_on_tied_rows(kind, points):
     # From R 4.2.2 and ks 1.14.0: bw.SJ with 100,000 bins, and hpi.
     sheather_jones, hpi = {

@@ -90,6 +90,6 @@ def sorted_tables():
     yield datasets.load("penguins").points
 
 
-@pytest.mark.parametrize("points", sorted_tables())
+@pytest.mark.parametrize("points", list(sorted_tables()))
 def test_a_file_that_is_merely_sorted_is_no_sequence(points):
     assert "effective size" not in fit(FixedKDE(), points)[1]

@@ -48,6 +48,16 @@ def test_a_probit_makes_its_distribution_normal(axis_map, distribution):
     np.testing.assert_allclose(axis_map.log_slope(x, z), slopes, atol=1e-7)
 
 
+def test_a_bent_map_is_inverted_and_has_its_slope():
+    knots = np.linspace(-3, 0, 200)
+    bent, x = maps.Bent(knots, np.sinh(knots)), np.linspace(-5, 2, 71)
+    z = bent.forward(x)
+    np.testing.assert_allclose(z[20:], np.where(x < 0, np.sinh(x), x)[20:], atol=1e-4)
+    np.testing.assert_allclose(bent.inverse(z), x, atol=1e-9)
+    slopes = (bent.forward(x + 1e-7) - z) / 1e-7
+    np.testing.assert_allclose(np.exp(bent.log_slope(x, z)), slopes, rtol=1e-4)
+
+
 @pytest.mark.parametrize(
     ("distribution", "words"),
     [

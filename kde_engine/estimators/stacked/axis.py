@@ -24,6 +24,12 @@ _TIGHT = 0.2  # three gaps span this share of one usual gap once in a thousand t
 _VALLEY = 4  # how many times less dense than either side the rows are, between two clusters
 
 
+def has_valley(densities: Floats, depth: float) -> bool:
+    """Tell whether a density is `depth` times as high somewhere on each side of some place."""
+    sides = np.maximum.accumulate(densities), np.maximum.accumulate(densities[::-1])[::-1]
+    return bool((depth * densities < np.minimum(*sides)).any())
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     """Distinct sorted values, whose counts sum to the effective size, and their given bounds."""
@@ -40,8 +46,12 @@ class Axis:
         values, which = np.unique(column, return_inverse=True)
         return cls(values, np.bincount(which, counts).astype(float), *limits)
 
+    @property
+    def size(self) -> float:
+        return round(float(self.counts.sum()), 6)  # so that rounding errors tip no comparison
+
     def quantiles(self, *probabilities: float) -> Floats:
-        below = (np.cumsum(self.counts) - self.counts / 2) / self.counts.sum()
+        below = (np.cumsum(self.counts) - self.counts / 2) / self.size
         return np.interp(probabilities, below, self.values)
 
     def mirrored(self) -> "Axis":
@@ -66,18 +76,18 @@ class Axis:
     @property
     def starts_sharply(self) -> bool:
         """Whether the lowest values lie about as densely as the central half do."""
-        share = min(max(_EDGE_SHARE, _EDGE_ROWS / self.counts.sum()), 0.25)
+        share = min(max(_EDGE_SHARE, _EDGE_ROWS / self.size), 0.25)
         inner, lower, upper = self.quantiles(share, 0.25, 0.75)
         return bool((inner - self.values[0]) / share < _EDGE_THINNING * (upper - lower) / 0.5)
 
     def after_rows(self, count: float) -> float:
         """Return the value with `count` rows and values below it, or else a third of the rows."""
-        by_weight = np.searchsorted(np.cumsum(self.counts), [count, self.counts.sum() / 3])
+        by_weight = np.searchsorted(np.cumsum(self.counts) - 1e-6, [count, self.size / 3])
         return float(self.values[max(min(max(by_weight[0], int(count)), by_weight[1]), 1)])
 
     def _outer_rows(self) -> tuple[Floats, Floats, float]:
         """Return the lowest 2√n values or so, their counts, and the next value."""
-        inner = self.after_rows(2 * math.sqrt(self.counts.sum()))
+        inner = self.after_rows(2 * math.sqrt(self.size))
         return self.values[self.values < inner], self.counts[self.values < inner], inner
 
     @property
@@ -114,10 +124,9 @@ class Axis:
     @property
     def has_clusters(self) -> bool:
         """Whether a deep valley parts the values."""
-        pieces = int(np.clip(self.counts.sum() / 12, 3, 16))
+        pieces = int(np.clip(self.size / 12, 3, 16))
         widths = np.diff(self.quantiles(*np.linspace(0, 1, pieces + 1)))
-        sides = np.minimum.accumulate(widths), np.minimum.accumulate(widths[::-1])[::-1]
-        return bool((widths > _VALLEY * np.maximum(*sides)).any())
+        return has_valley(1 / np.maximum(widths, 1e-300), _VALLEY)
 
     def edge(self, gap: Floats) -> Floats:
         """Return a lower edge that lies `gap` below `least`, or else the given edge."""
@@ -140,7 +149,7 @@ class Axis:
         """
         ranks = self.ranks(_CUTS)
         below = (np.cumsum(self.counts) - self.counts / 2)[ranks] + 0.5
-        cuts, counts = self.values[ranks], np.diff(below, prepend=0, append=self.counts.sum() + 1)
+        cuts, counts = self.values[ranks], np.diff(below, prepend=0, append=self.size + 1)
 
         def log_spacings(trials: Floats) -> Floats:
             z = np.full((len(trials), len(cuts) + 2), np.inf)

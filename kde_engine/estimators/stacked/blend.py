@@ -36,11 +36,10 @@ _FLAT = 1e6  # a Cauchy density whose scale is this many periods is flat across 
 # Flexible candidates must earn more on a line, where their chance bumps show most.
 _CHARGE_RATE, _CHARGE_RATE_ON_A_LINE = 1.5, 2.0
 _LEAST_GAIN, _LEAST_GAIN_ON_A_LINE = 2.0, 4.0  # in log-likelihood, over the plain candidates
-_LEAST_GAIN_OF_MAPS = 3.0  # over the plain candidates on the raw axes
+_LEAST_GAIN_OF_MAPS = 3.0  # over the raw axes; and of maps with a cliff, over those without
 
 # Among few rows, stacked shares are mostly noise, and the candidates are averaged instead.
 _MAP_RATE, _ROUGHNESS_RATE, _TEMPERATURE = 2.0, 1.5, 1.5
-_LEAST_LEAD_OF_A_CLIFF = 1.5
 _LEAST_WEIGHT = 0.15  # beside the best candidate's
 
 # With many rows, a pilot fit to a few picks the spaces that are worth the time.
@@ -117,6 +116,10 @@ def _charge_among_few_rows(candidate: Candidate) -> float:
     return candidate.head_start + for_maps + for_shape
 
 
+def _is_smooth(candidate: Candidate) -> bool:
+    return not any(ranked.has_cliff for ranked in candidate.maps.axes)
+
+
 def _stacking_shares(logs: Floats, weights: Floats) -> Floats:
     """Return the shares (c,) that maximise the weighted likelihood of log densities (c, n)."""
     densities = np.exp(np.maximum(logs - logs.max(axis=0), -600))
@@ -175,8 +178,8 @@ class _Contest:
         charges = [_charge_among_few_rows(c) - _charge(c) for c in self._candidates]
         scores = self._logs[:-1] @ self._counts - charges
         # Even a small share of a cliff shows, so it must win outright.
-        cliffs = self._marked(lambda c: any(ranked.has_cliff for ranked in c.maps.axes))[:-1]
-        if scores.max() < scores[~cliffs].max(initial=-np.inf) + _LEAST_LEAD_OF_A_CLIFF:
+        cliffs = ~self._marked(_is_smooth)[:-1]
+        if scores.max() < scores[~cliffs].max(initial=-np.inf) + _LEAST_GAIN_OF_MAPS:
             scores[cliffs] = -np.inf
         weights = np.exp((scores - scores.max()) / _TEMPERATURE)
         weights[weights < _LEAST_WEIGHT] = 0
@@ -195,8 +198,11 @@ class _Contest:
         least_gain = _LEAST_GAIN_ON_A_LINE if self._rows.points.shape[1] == 1 else _LEAST_GAIN
         if self._gain(every, plain) > least_gain:
             return every
-        normal = self._stacked(is_plain & is_raw)
-        return plain if self._gain(plain, normal) > _LEAST_GAIN_OF_MAPS else normal
+        best = self._stacked(is_plain & is_raw)
+        for shares in self._stacked(is_plain & self._marked(_is_smooth)), plain:
+            if self._gain(shares, best) > _LEAST_GAIN_OF_MAPS:
+                best = shares
+        return best
 
     def fallback_shares(self) -> Iterator[Floats]:
         """Yield stacks that assume ever less: without shears, and then of ever narrower kernels."""

@@ -18,6 +18,7 @@ from kde_engine.estimators.stacked.axis import Axis
 from kde_engine.ties import place_keys
 
 _NODES = 400  # in each of the scales on which an end is tabulated
+_KNOT_GAP = 2e-3  # in normal scores
 _REACH = 8.0  # of a kernel, in standard deviations
 _SIZES = 50  # of kernels that are told apart, in each factor of e
 _FEWEST_VALUES = 8
@@ -77,7 +78,7 @@ def _falling_away(axis: Axis, x: Floats, densities: Floats, outer: float) -> Flo
 
     It may still rise to that of one row spread over its distance, which an outlier bears out.
     """
-    size, first = axis.counts.sum(), axis.values[0]
+    size, first = axis.size, axis.values[0]
     start = min(int(np.searchsorted(x, outer)), len(x) - 1)
     allowed = np.maximum(densities[:start], 1 / (size * (outer - x[:start])))
     allowed = np.minimum.accumulate(np.append(allowed, densities[start])[::-1])[::-1]
@@ -97,7 +98,7 @@ def _lower_bend(axis: Axis, axis_map: AxisMap, margin: Margin) -> tuple[Floats, 
         Space((axis_map,)).forward_axis(0, np.array([axis.low]))[0]
     ):
         return nothing  # kernels are reflected there, and so are level
-    root, excess = math.sqrt(axis.counts.sum()), axis.thinning
+    root, excess = math.sqrt(axis.size), axis.thinning
     is_level = axis.is_edge_given and abs(excess) < axis.SURE
     if is_level:
         outer, inner = axis.low, axis.after_rows(3.5 * root)
@@ -139,7 +140,9 @@ def _matched(z: Floats, below: Floats, wanted: Floats) -> tuple[Floats, Floats]:
         return np.empty(0), np.empty(0)
     scores = np.union1d(old_scores, new_scores)
     scores = scores[scores >= max(old_scores[0], new_scores[0])]
-    scores = scores[np.diff(scores, append=np.inf) > 1e-7]
+    # Between knots that nearly coincide, a slope would be mostly rounding error.
+    scores = scores[np.diff(np.floor((scores - scores[-1]) / _KNOT_GAP), append=np.inf) > 0]
+    scores = scores[np.diff(scores, append=np.inf) > _KNOT_GAP / 10]
     sources = PchipInterpolator(new_scores, new_z)(scores)
     images = PchipInterpolator(old_scores, old_z)(scores)
     is_apart = (np.diff(sources, append=np.inf) > 0) & (np.diff(images, append=np.inf) > 0)

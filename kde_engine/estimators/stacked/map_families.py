@@ -43,7 +43,7 @@ def _for_tails(axis: Axis) -> Iterator[FittedMap]:
         left, right = unit * exp(scale - skew), unit * exp(scale + skew)
         return probits.PeakProbit(middle + unit * centre, left, right, exp(power).clip(0.6, 6))
 
-    if axis.counts.sum() > FEW_ROWS:  # fewer cannot tell a cusp from a round peak
+    if axis.size > FEW_ROWS:  # fewer cannot tell a cusp from a round peak
         yield FittedMap("peak", axis.fit(peak, 0, 0, 0.4), 3, 2)
         yield FittedMap("skewed peak", axis.fit(peak, 0, 0, 0.4, 0), 4, 2)
     yield FittedMap("Student", axis.fit(student, 0, -0.5, 1), 3, 2)

@@ -10,7 +10,7 @@ from kde_engine.density.bounds import Bounds
 from kde_engine.density.maps import AxisMap, Composed, Linear, Mirrored, Space
 from kde_engine.density.probits import MixtureProbit
 from kde_engine.estimators.mixture import Mixture
-from kde_engine.estimators.stacked.axis import Axis
+from kde_engine.estimators.stacked.axis import Axis, has_valley
 from kde_engine.estimators.stacked.map_families import FittedMap, fitted_maps
 from kde_engine.estimators.stacked.mixtures import GrowingMixture
 from kde_engine.estimators.stacked.rows import Rows
@@ -21,6 +21,7 @@ _GROUPS = 200  # of neighbouring values, whose means stand for them while maps a
 _MOST_COMPONENTS = 5
 _FEWEST_VALUES = 20  # for any map but the linear one
 _SPIKE = 4  # times the density of the outermost rows
+_VALLEY = 2  # times less dense than either side
 _CLIFF = 0.2  # of the density at the median
 _UNLEVEL_CHARGE = 5.0  # in log-likelihood
 _NORMAL_RANGE = 2.563  # from the 10% to the 90% quantile
@@ -45,12 +46,18 @@ class RankedMap:
     doubt: float = 0.0  # is taken off its log-likelihood, where it does not suit a given bound
     has_cliff: bool = False
 
-    def made_normal(self) -> "RankedMap":
-        """Follow the map with its mixture's probit, so that the mapped values are normal."""
+    def made_normal(self, axis: Axis) -> "RankedMap":
+        """Follow the map with its mixture's probit, so that the mapped values are normal.
+
+        An axis with a valley stays as it is. Closing that would let kernels leak into empty corners.
+        """
         if self.wraps or len(self.mixture.weights) == 1:
             return self
         weights, means = self.mixture.weights, self.mixture.means[:, 0]
         probit = MixtureProbit(weights, means, np.sqrt(self.mixture.covariances[:, 0, 0]))
+        z, log_slopes = Space((self.map,)).forward_axis(0, np.linspace(*axis.quantiles(0.05, 0.95)))
+        if axis.has_clusters or has_valley(np.exp(probit.log_density(z) + log_slopes), _VALLEY):
+            return self
         parameters = self.parameters + 3 * (len(weights) - 1)
         return replace(self, map=Composed(self.map, probit), parameters=parameters, own_normal=None)
 
@@ -66,9 +73,7 @@ def _invents_a_spike(end: Axis, space: Space) -> bool:
     The likelihood would reward that, since the map has seen the outermost row.
     """
     z, log_slopes = space.forward_axis(0, end.values[0] - np.array([0, end.outer_gap]))
-    rows = (
-        math.exp(min(log_slopes[0] - z[0] ** 2 / 2, 700)) / 2.5 * end.outer_gap * end.counts.sum()
-    )
+    rows = math.exp(min(log_slopes[0] - z[0] ** 2 / 2, 700)) / 2.5 * end.outer_gap * end.size
     return bool(
         np.isinf(z[1]) and rows > _SPIKE * end.counts[:3].sum() and end.thinning > -end.SURE
     )
@@ -76,7 +81,8 @@ def _invents_a_spike(end: Axis, space: Space) -> bool:
 
 def _has_cliff(end: Axis, space: Space) -> bool:
     """Tell whether a map's own density drops from a height to zero, where no bound is given."""
-    places = np.array([end.values[0] - end.outer_gap, end.values[0], *end.quantiles(0.5)])
+    lowest, median = end.values[0], end.quantiles(0.5)[0]
+    places = np.array([2 * lowest - median, lowest, median])
     z, log_slopes = space.forward_axis(0, places)
     _, first, middle = log_slopes - z**2 / 2
     return bool(np.isinf(z[0]) and first > middle + math.log(_CLIFF) and not end.is_edge_given)
@@ -105,7 +111,7 @@ def _ranked(axis: Axis, fitted: FittedMap, origin: float, step: float) -> Ranked
     low, middle, high = Axis(z, axis.counts).quantiles(0.1, 0.5, 0.9)
     if not (spread := (high - low) / _NORMAL_RANGE or float(np.ptp(z))) > 0:
         return None
-    size, log_slopes = axis.counts.sum(), log_slopes - math.log(spread)
+    size, log_slopes = axis.size, log_slopes - math.log(spread)
     log_jacobian = float(log_slopes @ axis.counts)
     least_std = min(_LEAST_STEPS * step * math.exp(log_jacobian / size), 1.0)
 

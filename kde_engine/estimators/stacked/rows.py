@@ -40,7 +40,7 @@ class Rows:
 
     @property
     def size(self) -> float:
-        return float(self.counts.sum())
+        return round(float(self.counts.sum()), 9)  # so that rounding errors tip no comparison
 
     @property
     def are_few(self) -> bool:

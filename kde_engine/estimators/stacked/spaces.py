@@ -111,9 +111,7 @@ def spaces_to_try(rows: Rows, rankings: list[list[RankedMap]]) -> list[ChosenMap
     for place in range(3 if d == 1 else 2):
         choices.append(tuple(ranking[min(place, len(ranking) - 1)] for ranking in rankings))
     if d > 1:
-        # Closing the valley between two clusters would let kernels leak into empty corners.
-        best = enumerate(choices[1])
-        choices.append(tuple(r if rows.axis(a).has_clusters else r.made_normal() for a, r in best))
+        choices.append(tuple(r.made_normal(rows.axis(a)) for a, r in enumerate(choices[1])))
     spaces = [ChosenMaps(choice) for choice in dict.fromkeys(choices)]
     can_shear = 1 < d <= _MOST_AXES_TO_SHEAR and rows.size >= 20 * d
     # On a line or a plane, a shear would make the estimate too thin to draw.
