@@ -147,7 +147,7 @@ class Calibration:
         distances, near = KDTree((points - low) / units).query((draws - low) / units, _NEAREST_ROWS)
         farthest = np.argsort(-distances[:, 0])[: 3 * _FARTHEST_DRAWS]
         is_parted = self._are_parted(draws[farthest], points[near[farthest]])
-        # A straight path leaves a thin, curved ridge. Then draws much nearer to rows are parted too.
+        # A straight path leaves a thin, curved ridge. Then draws nearer to rows are parted too.
         if is_parted[-_FARTHEST_DRAWS:].sum() > 1:
             return Miss(0.0, "")
         parted = farthest[is_parted]

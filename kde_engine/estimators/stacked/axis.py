@@ -14,6 +14,7 @@ from kde_engine.density.maps import AxisMap
 _CUTS = 40  # order statistics that a map is fitted to
 _ROUNDS, _LEAST_GAIN = 15, 0.03
 _NUDGE = 1e-5
+_ROUNDING = 1e-6  # of a row; sums of counts differ by less between processors
 _DAMPINGS = np.array([1e-6, 1e-3, 0.03, 1, 30])[:, None, None]
 
 # A given bound is the edge, unless it lies more than this many outer gaps beyond the values.
@@ -82,7 +83,7 @@ class Axis:
 
     def after_rows(self, count: float) -> float:
         """Return the value with `count` rows and values below it, or else a third of the rows."""
-        by_weight = np.searchsorted(np.cumsum(self.counts) - 1e-6, [count, self.size / 3])
+        by_weight = np.searchsorted(np.cumsum(self.counts) - _ROUNDING, [count, self.size / 3])
         return float(self.values[max(min(max(by_weight[0], int(count)), by_weight[1]), 1)])
 
     def _outer_rows(self) -> tuple[Floats, Floats, float]:
@@ -138,7 +139,7 @@ class Axis:
         """Pick about `size` of the values: evenly by weight, and densely toward both ends."""
         n, totals = len(self.counts), np.cumsum(self.counts)
         ends = np.geomspace(1, max(n / size, 1), size // 5).astype(int) - 1
-        even = np.searchsorted(totals, np.arange(1, size) / size * totals[-1])
+        even = np.searchsorted(totals, np.arange(1, size) / size * totals[-1] - _ROUNDING)
         return np.unique(np.concatenate([ends, even, n - 1 - ends]).clip(0, n - 1))
 
     def fit(self, build: Callable[..., AxisMap], *start: float) -> AxisMap:

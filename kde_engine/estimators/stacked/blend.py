@@ -23,7 +23,6 @@ from kde_engine.estimators.stacked.candidates import (
 from kde_engine.estimators.stacked.map_search import RankedMap, ranked_maps
 from kde_engine.estimators.stacked.rows import Rows
 from kde_engine.estimators.stacked.spaces import ChosenMaps, spaces_to_try
-from kde_engine.weights import weighted_quantile
 
 _EM_STEPS = 1000
 _LEAST_SHARE = 0.01  # of a candidate that is kept
@@ -84,7 +83,8 @@ class Blend:
 
 
 def _floor(rows: Rows, bounds: Bounds | None) -> CauchyFloor:
-    low, middle, high = (weighted_quantile(rows.points, rows.counts, p) for p in (0.1, 0.5, 0.9))
+    axes = map(rows.axis, range(rows.points.shape[1]))
+    low, middle, high = np.column_stack([axis.quantiles(0.1, 0.5, 0.9) for axis in axes])
     scale = np.where(high > low, high - low, np.ptp(rows.points, axis=0)) / 3
     if bounds:
         scale = np.where(bounds.periodic, _FLAT * bounds.periods, scale)
@@ -179,7 +179,7 @@ class _Contest:
         scores = self._logs[:-1] @ self._counts - charges
         # Even a small share of a cliff shows, so it must win outright.
         cliffs = ~self._marked(_is_smooth)[:-1]
-        if scores.max() < scores[~cliffs].max(initial=-np.inf) + _LEAST_GAIN_OF_MAPS:
+        if scores.max() < scores[~cliffs].max(initial=-np.inf) + _LEAST_GAIN:
             scores[cliffs] = -np.inf
         weights = np.exp((scores - scores.max()) / _TEMPERATURE)
         weights[weights < _LEAST_WEIGHT] = 0

@@ -22,7 +22,7 @@ _MOST_COMPONENTS = 5
 _FEWEST_VALUES = 20  # for any map but the linear one
 _SPIKE = 4  # times the density of the outermost rows
 _VALLEY = 2  # times less dense than either side
-_CLIFF = 0.2  # of the density at the median
+_CLIFF = 0.05  # of the density at the median
 _UNLEVEL_CHARGE = 5.0  # in log-likelihood
 _NORMAL_RANGE = 2.563  # from the 10% to the 90% quantile
 
@@ -49,7 +49,7 @@ class RankedMap:
     def made_normal(self, axis: Axis) -> "RankedMap":
         """Follow the map with its mixture's probit, so that the mapped values are normal.
 
-        An axis with a valley stays as it is. Closing that would let kernels leak into empty corners.
+        An axis with a valley stays as it is. Closing it would let kernels leak into empty corners.
         """
         if self.wraps or len(self.mixture.weights) == 1:
             return self
@@ -81,11 +81,10 @@ def _invents_a_spike(end: Axis, space: Space) -> bool:
 
 def _has_cliff(end: Axis, space: Space) -> bool:
     """Tell whether a map's own density drops from a height to zero, where no bound is given."""
-    lowest, median = end.values[0], end.quantiles(0.5)[0]
-    places = np.array([2 * lowest - median, lowest, median])
-    z, log_slopes = space.forward_axis(0, places)
-    _, first, middle = log_slopes - z**2 / 2
-    return bool(np.isinf(z[0]) and first > middle + math.log(_CLIFF) and not end.is_edge_given)
+    z = np.array([-4.0, 0.0])  # just inside any edge, and at the median
+    outer, middle = space.forward_axis(0, space.inverse(z[:, None])[:, 0])[1] - z**2 / 2
+    is_pole = np.isinf(outer)  # so much mass lies at the edge that the place is rounded onto it
+    return bool((is_pole or outer > middle + math.log(_CLIFF)) and not end.is_edge_given)
 
 
 def _is_unlevel(end: Axis, space: Space) -> bool:

@@ -37,6 +37,7 @@ def _splits(mixture: Mixture) -> Iterator[Mixture]:
     for j, covariance in enumerate(mixture.covariances):
         variances, directions = np.linalg.eigh(covariance)
         step = directions[:, -1] * np.sqrt(_SPLIT_VARIANCE * variances[-1])
+        step *= np.copysign(1, step[0])  # an eigenvector's sign depends on the processor
         rows, pair = [*range(len(mixture.weights)), j], [j, -1]
         split = Mixture(mixture.weights[rows], mixture.means[rows], mixture.covariances[rows])
         split.weights[pair] /= 2
