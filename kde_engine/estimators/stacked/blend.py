@@ -1,15 +1,14 @@
-"""Weighting the candidates by their held-out densities (Smyth and Wolpert 1999)."""
+"""`Blend`: the chosen candidates and a floor, and the search that leads to one."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
-from scipy.special import logsumexp
 
-from kde_engine.arrays import Floats, Ints, Mask
-from kde_engine.compute.threads import at_progress, map_chunks
+from kde_engine.arrays import Floats, Ints
+from kde_engine.compute.threads import at_progress
 from kde_engine.density.bounds import Bounds
 from kde_engine.density.maps import Space
 from kde_engine.density.parts import CauchyFloor
@@ -17,29 +16,15 @@ from kde_engine.estimators.stacked.candidates import (
     Candidate,
     FoldInSpace,
     Queries,
-    scored_candidates,
-    scored_rows,
 )
+from kde_engine.estimators.stacked.contest import Contest
 from kde_engine.estimators.stacked.map_search import RankedMap, ranked_maps
 from kde_engine.estimators.stacked.rows import Rows
 from kde_engine.estimators.stacked.spaces import ChosenMaps, spaces_to_try
 
-_EM_STEPS = 1000
-_LEAST_SHARE = 0.01  # of a candidate that is kept
-_FLOOR_ROWS = 0.2  # the floor holds at least the weight of this many rows
-_FLOOR_CHARGE = 5.0  # for each axis that is not periodic
 _REACHES_TO_THE_LAST_ROW = 4  # so far out, the floor is still half as high as Cauchy's density
 _LEAST_REACH = 0.71  # in scales; with less than 1/√2, the floor would have a bump on each side
 _FLAT = 1e6  # a Cauchy density whose scale is this many periods is flat across one
-
-# Flexible candidates must earn more on a line, where their chance bumps show most.
-_CHARGE_RATE, _CHARGE_RATE_ON_A_LINE = 1.5, 2.0
-_LEAST_GAIN, _LEAST_GAIN_ON_A_LINE = 2.0, 4.0  # in log-likelihood, over the plain candidates
-_LEAST_GAIN_OF_MAPS = 3.0  # over the raw axes; and of maps with a cliff, over those without
-
-# Among few rows, stacked shares are mostly noise, and the candidates are averaged instead.
-_MAP_RATE, _ROUGHNESS_RATE, _TEMPERATURE = 2.0, 1.5, 1.5
-_LEAST_WEIGHT = 0.15  # beside the best candidate's
 
 # With many rows, a pilot fit to a few picks the spaces that are worth the time.
 _MOST_ROWS_FOR_ALL_SPACES, _PILOT_ROWS, _SPACES_FOR_MANY_ROWS = 5000, 1500, 2
@@ -94,135 +79,6 @@ def _floor(rows: Rows, bounds: Bounds | None) -> CauchyFloor:
     return CauchyFloor(1.0, middle, scale, limits, reach)
 
 
-def _charge(candidate: Candidate) -> float:
-    """Return what is taken off a candidate's total held-out log-likelihood.
-
-    The more flexible a candidate is, the more it can gain on a fold by chance.
-    """
-    d = len(candidate.maps.axes)
-    flexibility = candidate.components * (d + 1) * (d + 2) / 2 / candidate.width ** min(d, 3)
-    rate = _CHARGE_RATE_ON_A_LINE if d == 1 else _CHARGE_RATE
-    if candidate.has_own_margins:
-        flexibility -= 2 * sum(1 for ranked in candidate.maps.axes if ranked.own_normal)
-    return candidate.head_start + rate * math.sqrt(flexibility)
-
-
-def _charge_among_few_rows(candidate: Candidate) -> float:
-    """Return the charge for averaging. A few rows can look like any shape, so it is steeper."""
-    d, k, maps = len(candidate.maps.axes), candidate.components, candidate.maps
-    roughness = math.sqrt(candidate.width ** -min(d, 3) - 1)
-    for_maps = 0 if maps.is_raw else 1 + _MAP_RATE * maps.parameters
-    for_shape = (k - 1) * (d + 1) * (d + 2) / 2 + _ROUGHNESS_RATE * k * roughness
-    return candidate.head_start + for_maps + for_shape
-
-
-def _is_smooth(candidate: Candidate) -> bool:
-    return not any(ranked.has_cliff for ranked in candidate.maps.axes)
-
-
-def _stacking_shares(logs: Floats, weights: Floats) -> Floats:
-    """Return the shares (c,) that maximise the weighted likelihood of log densities (c, n)."""
-    densities = np.exp(np.maximum(logs - logs.max(axis=0), -600))
-    shares, active = np.full(len(logs), 1 / len(logs)), np.arange(len(logs))
-    for step in range(_EM_STEPS):
-        # A power above one takes longer steps than EM does, toward the same optimum.
-        shares *= (densities @ (weights / (shares @ densities))) ** 1.7
-        shares /= shares.sum()
-        if step % 50 == 49:
-            kept = shares > 1e-6
-            shares, active, densities = shares[kept], active[kept], densities[kept]
-    return np.bincount(active, shares, len(logs)).astype(float)
-
-
-class _Contest:
-    """The candidates of some spaces, with their held-out log densities less their charges."""
-
-    def __init__(
-        self,
-        rows: Rows,
-        bounds: Bounds | None,
-        spaces: list[ChosenMaps],
-        floor: CauchyFloor,
-        seed: int,
-    ) -> None:
-        scored = np.concatenate(scored_rows(rows))
-        floor_logs = floor.log_density(rows.points[scored])
-        least_logs = floor_logs + math.log(_FLOOR_ROWS / rows.size)
-
-        def in_spaces(start: int, stop: int) -> list[tuple[Candidate, Floats]]:
-            own = spaces[start:stop]
-            return list(chain(*(scored_candidates(rows, s, bounds, least_logs, seed) for s in own)))
-
-        candidates, held_out = zip(*chain(*map_chunks(in_spaces, len(spaces))), strict=True)
-        charges = np.array(list(map(_charge, candidates))) / rows.size
-        # The floor is there for the tails, and should not win the bulk by chance. A flat one may.
-        fitted_axes = bounds.periodic.count(False) if bounds else rows.points.shape[1]
-        charges = np.append(charges, charges.min() + _FLOOR_CHARGE * fitted_axes / rows.size)
-        self._logs = np.logaddexp(np.array([*held_out, floor_logs]) - charges[:, None], least_logs)
-        self._candidates, self._rows, self._counts = candidates, rows, rows.counts[scored]
-
-    def _marked(self, kind: Callable[[Candidate], bool]) -> Mask:
-        return np.array([*map(kind, self._candidates), True])  # the floor is of every kind
-
-    def _stacked(self, among: Mask) -> Floats:
-        shares = np.zeros(len(among))
-        shares[among] = _stacking_shares(self._logs[among], self._counts / self._counts.sum())
-        return shares
-
-    def _gain(self, shares: Floats, over: Floats) -> float:
-        logs = [logsumexp(self._logs, 0, own[:, None]) for own in (shares, over)]
-        return float((logs[0] - logs[1]) @ self._counts)
-
-    def _averaged(self) -> Floats:
-        """Weight each candidate by its own held-out likelihood, as Bayes's rule would."""
-        charges = [_charge_among_few_rows(c) - _charge(c) for c in self._candidates]
-        scores = self._logs[:-1] @ self._counts - charges
-        # Even a small share of a cliff shows, so it must win outright.
-        cliffs = ~self._marked(_is_smooth)[:-1]
-        if scores.max() < scores[~cliffs].max(initial=-np.inf) + _LEAST_GAIN:
-            scores[cliffs] = -np.inf
-        weights = np.exp((scores - scores.max()) / _TEMPERATURE)
-        weights[weights < _LEAST_WEIGHT] = 0
-        return np.append(weights / weights.sum(), 0)
-
-    def best_shares(self) -> Floats:
-        """Stack the plainest candidates alone, unless more flexible ones clearly add to them.
-
-        Among many candidates, one will often gain a little by chance, and show as a bump or a cusp.
-        """
-        if self._rows.are_few:
-            return self._averaged()
-        is_plain = self._marked(lambda c: c.components == 1 and c.width > 0.5)
-        is_raw = self._marked(lambda c: c.maps.is_raw)
-        every, plain = self._stacked(self._marked(lambda _: True)), self._stacked(is_plain)
-        least_gain = _LEAST_GAIN_ON_A_LINE if self._rows.points.shape[1] == 1 else _LEAST_GAIN
-        if self._gain(every, plain) > least_gain:
-            return every
-        best = self._stacked(is_plain & is_raw)
-        for shares in self._stacked(is_plain & self._marked(_is_smooth)), plain:
-            if self._gain(shares, best) > _LEAST_GAIN_OF_MAPS:
-                best = shares
-        return best
-
-    def fallback_shares(self) -> Iterator[Floats]:
-        """Yield stacks that assume ever less: without shears, and then of ever narrower kernels."""
-        widths = np.array([candidate.width for candidate in self._candidates])
-        for most in np.unique(widths)[::-1]:
-            among = self._marked(lambda c: not c.maps.shear) & np.append(widths <= most, True)
-            if among[:-1].any():
-                yield self._stacked(among)
-
-    def kept(self, stacked: Floats) -> tuple[dict[Candidate, float], float]:
-        """Return the shares of the candidates that count, and the floor's."""
-        *shares, floor_share = stacked
-        floor_share = min(floor_share + _FLOOR_ROWS / self._rows.size, 0.5)
-        least, pairs = min(_LEAST_SHARE, max(shares)), zip(self._candidates, shares, strict=True)
-        kept = {c: share for c, share in pairs if share >= least and share > 0}
-        kept = kept or {self._candidates[0]: 1.0}
-        rest = (1 - floor_share) / sum(kept.values())
-        return {c: float(share * rest) for c, share in kept.items()}, float(floor_share)
-
-
 def blends(rows: Rows, bounds: Bounds | None, seed: int) -> Iterator[Blend]:
     """Yield the blend that scores best, and then plainer ones to fall back on."""
     d = rows.points.shape[1]
@@ -231,11 +87,11 @@ def blends(rows: Rows, bounds: Bounds | None, seed: int) -> Iterator[Blend]:
     spaces, floor = spaces_to_try(rows, rankings), _floor(rows, bounds)
     if d > 1 and len(rows.points) > _MOST_ROWS_FOR_ALL_SPACES:
         with at_progress(0):
-            trial = _Contest(rows.first(_PILOT_ROWS), bounds, spaces, floor, seed)
+            trial = Contest(rows.first(_PILOT_ROWS), bounds, spaces, floor, seed)
         pilot = trial.kept(trial.best_shares())[0]
         spaces.sort(key=lambda space: -sum(s for c, s in pilot.items() if c.maps is space))
         spaces = spaces[:_SPACES_FOR_MANY_ROWS]
-    contest = _Contest(rows, bounds, spaces, floor, seed)
+    contest = Contest(rows, bounds, spaces, floor, seed)
     for stacked in chain([contest.best_shares()], contest.fallback_shares()):
         shares, floor_share = contest.kept(stacked)
         yield Blend(rows, bounds, rankings, shares, replace(floor, mass=floor_share))

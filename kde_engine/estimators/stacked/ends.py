@@ -94,9 +94,8 @@ def _falling_away(axis: Axis, x: Floats, densities: Floats, outer: float) -> Flo
 def _lower_bend(axis: Axis, axis_map: AxisMap, margin: Margin) -> tuple[Floats, Floats]:
     """Return ascending mapped values, and where each goes. Both are empty if the end is sound."""
     nothing = np.empty(0), np.empty(0)
-    if axis.is_edge_given and np.isfinite(
-        Space((axis_map,)).forward_axis(0, np.array([axis.low]))[0]
-    ):
+    mapped_bound = Space((axis_map,)).forward_axis(0, np.array([axis.least]))[0]
+    if axis.is_edge_given and np.isfinite(mapped_bound):
         return nothing  # kernels are reflected there, and so are level
     root, excess = math.sqrt(axis.size), axis.thinning
     is_level = axis.is_edge_given and abs(excess) < axis.SURE

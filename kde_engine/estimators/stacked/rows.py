@@ -118,9 +118,8 @@ def learning_rows(sample: Sample, bounds: Bounds | None, seed: int) -> tuple[Row
     # Even fine rounding counts, since a map can stretch the steps near an edge far apart.
     places = sample.points if ties.all_offsets is None else sample.points + ties.all_offsets
     numbers = np.arange(sample.n) if ties.observations is None else ties.observations
-    weights = np.bincount(numbers, sample.weights * (sample.is_counted & ~sample.is_tied)).astype(
-        float
-    )
+    is_used = sample.is_counted & ~sample.is_tied
+    weights = np.bincount(numbers, sample.weights * is_used).astype(float)
     places = _spread_small_ties(sample, places, rng)[first_rows(numbers)]
 
     # Sorting first makes the folds independent of the order of the rows.
