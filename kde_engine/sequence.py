@@ -13,7 +13,7 @@ from kde_engine.arrays import Floats
 
 _FEWEST_ROWS, _MOST_ROWS = 100, 20_000
 _ROWS_PER_LAG, _LEAST_LAG, _MOST_LAG = 50, 3, 16
-_GROWTH = 1.3  # of the usual distance between two rows, from a lag of one to that longer lag
+_GROWTH = 1.4  # of the usual distance between two rows, from a lag of one to that longer lag
 _SORTED = 0.9  # the share of a column's steps that go one way
 
 
@@ -31,11 +31,13 @@ def _is_sorted(column: Floats) -> bool:
     return bool(steps.any() and abs(steps.sum()) >= (2 * _SORTED - 1) * np.abs(steps).sum())
 
 
-def _wanders(scores: Floats) -> bool:
-    # A median ignores the few jumps from one group to the next.
-    lag = int(np.clip(len(scores) // _ROWS_PER_LAG, _LEAST_LAG, _MOST_LAG))
-    near, far = (np.median(np.abs(scores[k:] - scores[:-k])) for k in (1, lag))
-    return bool(far > (_GROWTH + 2 / math.sqrt(len(scores))) * near and far > 0)
+def _wanders(column: Floats) -> bool:
+    """Tell whether a row is much nearer to the next one than to one a few rows on."""
+    lag = int(np.clip(len(column) // _ROWS_PER_LAG, _LEAST_LAG, _MOST_LAG))
+    distances = (np.sort(np.abs(column[k:] - column[:-k])) for k in (1, lag))
+    # The longest quarter is left out, since it holds the jumps from one group to the next.
+    near, far = (own[: 3 * len(own) // 4].mean() for own in distances)
+    return bool(far > (_GROWTH + 2 / math.sqrt(len(column))) * near)
 
 
 def rows_per_independent_one(points: Floats) -> float:
@@ -44,7 +46,6 @@ def rows_per_independent_one(points: Floats) -> float:
     points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]  # copies count once
     if len(points) < _FEWEST_ROWS:
         return 1.0
-    # On the raw values, most tables show at once that they are no sequence.
     columns = [column for column in points.T if _wanders(column)]
     if not columns or any(map(_is_sorted, points.T)):
         return 1.0

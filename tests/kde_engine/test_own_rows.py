@@ -87,6 +87,7 @@ def sorted_tables():
     yield (x + 0.3 * rng.normal(size=1200))[np.argsort(x)]  # by a column that is not fitted
     yield rng.normal(size=(1200, 2)) + 5 * groups[:, None]
     yield (x + groups)[np.lexsort([x, groups])]
+    yield rng.poisson(1 + 2 * groups)
     yield datasets.load("penguins").points
 
 
