@@ -116,6 +116,12 @@ def test_a_few_equal_outliers_are_rare(count, place):
     assert modes(kde).ravel() == pytest.approx([0], abs=0.3)
 
 
+def test_many_small_point_masses_stay_where_they_are():
+    rng = RNG(0)
+    values = np.append(rng.normal(size=1500), np.repeat(rng.normal(10, 1, 50), 10))
+    assert diagnostics.cdf(StackedKDE().fit(values), [6]) == pytest.approx(0.75, abs=0.02)
+
+
 @pytest.mark.parametrize("stray", [1e-3, 1e-7])
 @pytest.mark.parametrize("inner", [StackedKDE(), FixedKDE()], ids=str)
 def test_a_stray_on_a_log_axis_is_the_rarest_row_and_no_mode(inner, stray):

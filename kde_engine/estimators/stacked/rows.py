@@ -90,14 +90,13 @@ def _spread_small_ties(sample: Sample, places: Floats, rng: np.random.Generator)
     places, flagged = places.copy(), sample.ties.point_masses & ~sample.is_tied[:, None]
     for axis in np.flatnonzero(flagged.any(axis=0)):
         column, rows = places[:, axis], np.flatnonzero(flagged[:, axis])
-        others = np.sort(column[~sample.ties.point_masses[:, axis] & sample.is_counted])
+        ordered = np.sort(column[sample.is_counted])
         rows = rows[np.lexsort([sample.weights[rows], *places[rows].T])]
         values, which, counts = np.unique(column[rows], return_inverse=True, return_counts=True)
-        if len(others):
-            ranks = np.searchsorted(others, values) + np.array([-1 - counts // 2, counts // 2])
-            low, high = others[ranks.clip(0, len(others) - 1)]
-            low, high = np.minimum(low, values), np.maximum(high, values)
-            column[rows] = rng.uniform(low[which], high[which])
+        below = np.searchsorted(ordered, values, "left") - 1 - counts // 2
+        above = np.searchsorted(ordered, values, "right") + counts // 2
+        low, high = ordered[np.clip([below, above], 0, len(ordered) - 1)]
+        column[rows] = rng.uniform(low[which], high[which])
     return places
 
 
