@@ -122,6 +122,12 @@ def test_many_small_point_masses_stay_where_they_are():
     assert diagnostics.cdf(StackedKDE().fit(values), [6]) == pytest.approx(0.75, abs=0.02)
 
 
+def test_mending_the_ends_leaves_a_comb_of_real_values_alone():
+    rng = RNG(0)
+    points = np.column_stack([np.repeat(rng.random(40), 15), rng.normal(size=600)])
+    assert laws.deciles(fit(StackedKDE(), points)[0], points) < 1
+
+
 @pytest.mark.parametrize("stray", [1e-3, 1e-7])
 @pytest.mark.parametrize("inner", [StackedKDE(), FixedKDE()], ids=str)
 def test_a_stray_on_a_log_axis_is_the_rarest_row_and_no_mode(inner, stray):

@@ -27,7 +27,8 @@ _FLOOR_CHARGE = 5.0  # for each axis that is not periodic
 # Flexible candidates must earn more on a line, where their chance bumps show most.
 _CHARGE_RATE, _CHARGE_RATE_ON_A_LINE = 1.5, 2.0
 _LEAST_GAIN, _LEAST_GAIN_ON_A_LINE = 2.0, 4.0  # in log-likelihood, over the plain candidates
-_LEAST_GAIN_OF_MAPS = 3.0  # over the raw axes; and of maps with a cliff, over those without
+_LEAST_GAIN_OF_MAPS = 3.0  # over the raw axes
+_LEAST_GAIN_OF_CLIFFS = 1.0  # over the maps that have none
 
 # Among few rows, stacked shares are mostly noise, and the candidates are averaged instead.
 _MAP_RATE, _ROUGHNESS_RATE, _TEMPERATURE = 2.0, 1.5, 1.5
@@ -139,11 +140,12 @@ class Contest:
         least_gain = _LEAST_GAIN_ON_A_LINE if self._rows.points.shape[1] == 1 else _LEAST_GAIN
         if self._gain(every, plain) > least_gain:
             return every
-        best = self._stacked(is_plain & is_raw)
-        for shares in self._stacked(is_plain & self._marked(_is_smooth)), plain:
-            if self._gain(shares, best) > _LEAST_GAIN_OF_MAPS:
-                best = shares
-        return best
+        raw, smooth = (self._stacked(is_plain & own) for own in (is_raw, self._marked(_is_smooth)))
+        if self._gain(smooth, raw) > _LEAST_GAIN_OF_MAPS:
+            return plain if self._gain(plain, smooth) > _LEAST_GAIN_OF_CLIFFS else smooth
+        return (
+            plain if self._gain(plain, raw) > _LEAST_GAIN_OF_MAPS + _LEAST_GAIN_OF_CLIFFS else raw
+        )
 
     def fallback_shares(self) -> Iterator[Floats]:
         """Yield stacks that assume ever less: without shears, and then of ever narrower kernels."""

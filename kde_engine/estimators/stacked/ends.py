@@ -98,32 +98,50 @@ def _lower_bend(axis: Axis, axis_map: AxisMap, margin: Margin) -> tuple[Floats, 
     if axis.is_edge_given and np.isfinite(mapped_bound):
         return nothing  # kernels are reflected there, and so are level
     root, excess = math.sqrt(axis.size), axis.thinning
-    is_level = axis.is_edge_given and abs(excess) < axis.SURE
-    if is_level:
+    if axis.is_edge_given and abs(excess) < axis.SURE:
         outer, inner = axis.low, axis.after_rows(3.5 * root)
     else:
         count = max(root / 2, 2) if abs(excess) < axis.SURE else 2
         outer, inner = axis.after_rows(count), axis.after_rows(3 * count + 6)
+    found = _mended_masses(axis, axis_map, margin, outer, inner)
+    if found and _moves_real_mass(axis, *found[1:]):  # then mend only what lies beyond the rows
+        found = _mended_masses(axis, axis_map, margin, axis.values[0], axis.values[1])
+    return _matched(*found) if found else nothing
+
+
+def _moves_real_mass(axis: Axis, below: Floats, wanted: Floats) -> bool:
+    """Tell whether more rows' mass would move than chance allows, so that the shape is real."""
+    return bool(axis.size * np.abs(wanted - below).max() > 2 + math.sqrt(axis.size * below[-1]))
+
+
+def _mended_masses(
+    axis: Axis, axis_map: AxisMap, margin: Margin, outer: float, inner: float
+) -> tuple[Floats, Floats, Floats] | None:
+    """Return mapped values, the mass below each, and the mass that is wanted there, if it differs.
+
+    The density keeps its own shape from `inner` on, and has the target's up to `outer`.
+    """
     x, z = _nodes(axis, axis_map, margin, inner)
     if len(x) < _FEWEST_VALUES or not inner > outer:
-        return nothing
+        return None
 
+    is_level = outer == axis.low
     below, widths, middles = margin.mass_below(z), np.diff(x), (x[1:] + x[:-1]) / 2
     densities = np.diff(below).clip(0) / widths
     target = np.ones(len(widths)) if is_level else _falling_away(axis, middles, densities, outer)
-    if axis.is_edge_given and excess <= -axis.SURE:  # a pole levels off, and has no hole
+    if axis.is_edge_given and axis.thinning <= -axis.SURE:  # a pole levels off, and has no hole
         target[middles < outer] = np.interp(outer, middles, densities)
     kept = ((middles - outer) / (inner - outer)).clip(0, 1) ** 2
     changed, new = (1 - kept) * densities, (1 - kept) * target
     if not new @ widths > 0:
-        return nothing
+        return None
     mended = kept * densities + new * (below[0] + changed @ widths) / (new @ widths)
     first_width = x[0] - axis.low if axis.is_edge_given else widths[0]
     now_below = np.cumsum(np.append(mended[0] * first_width, mended * widths))
     matters = np.maximum(below, now_below)[1:] > _LEAST_MASS
     if (np.abs(mended - densities) <= _LEAST_CHANGE * densities)[matters].all():
-        return nothing
-    return _matched(z, below, now_below * below[-1] / now_below[-1])
+        return None
+    return z, below, now_below * below[-1] / now_below[-1]
 
 
 def _matched(z: Floats, below: Floats, wanted: Floats) -> tuple[Floats, Floats]:
