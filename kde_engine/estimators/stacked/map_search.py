@@ -68,14 +68,14 @@ def _ends(axis: Axis, axis_map: AxisMap) -> list[tuple[Axis, Space]]:
 
 
 def _invents_a_spike(end: Axis, space: Space) -> bool:
-    """Tell whether a map's own density beside its lower edge is far above that of the rows.
+    """Tell whether a map's own density beside its lower edge is far above that of thinning rows.
 
     The likelihood would reward that, since the map has seen the outermost row.
     """
     z, log_slopes = space.forward_axis(0, end.values[0] - np.array([0, end.outer_gap]))
     density = np.exp(log_slopes[0] - z[0] ** 2 / 2) / math.sqrt(2 * math.pi)
     is_too_high = density * end.outer_gap * end.size > _SPIKE * end.counts[:3].sum()
-    return bool(np.isinf(z[1]) and is_too_high and end.thinning > -end.SURE)
+    return bool(np.isinf(z[1]) and is_too_high and end.thinning > end.SURE)
 
 
 def _has_cliff(end: Axis, space: Space) -> bool:
