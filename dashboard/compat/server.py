@@ -105,11 +105,10 @@ def no_debounce(original: Any) -> Any:
     Saves 20% on the row "Bandwidth slider, fixed KDE, a million points, 1D" (134 ms to 107 ms).
     """
 
-    # Bokeh 3.9.0 counts a callback's parameters, and so rejects `*arguments`.
-    def change(self: Any, doc: Any, ref: str, path: Any, attr: str, old: Any, new: Any) -> None:
+    def change(self: Any, *arguments: Any) -> None:
         usual, self._debounce = self._debounce, 0
         try:
-            original(self, doc, ref, path, attr, old, new)
+            original(self, *arguments)
         finally:
             self._debounce = usual
 
