@@ -83,7 +83,8 @@ class Calibration:
         return _DRAWS_ERROR + _KOLMOGOROV / math.sqrt(self.size)
 
     def _draws(self, count: int) -> Floats:
-        return self._continuous.stratified_sample(count, random_source(0))
+        # Evenly spaced draws could fall in step with the rows, and pick one kernel of each.
+        return self._continuous.continuous_sample(count, random_source(0))
 
     def deciles(self, least_gap: float = 0.0) -> list[Shares]:
         """Compare the shares below each column's deciles. A gap under `least_gap` is no miss."""
