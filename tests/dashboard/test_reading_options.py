@@ -16,7 +16,6 @@ from dashboard.pages.data.lines import first_lines
 from dashboard.state.compare_settings import CompareSettings
 from dashboard.state.link_writing import write_link, write_table_link
 from dashboard.state.links import Link
-from kde_engine import KDEWarning
 
 from .test_own_data import SILVERMAN, X, Y, settings_for
 from .test_takeaways import expect_the_snippet_to_reproduce
@@ -107,8 +106,7 @@ def test_the_reading_goes_into_links_and_the_snippet(tmp_path, monkeypatch):
         link = Link.parse(query)
         assert (link.reading(), link.problems) == (reading, [])
         assert "9999" not in query
-    with pytest.warns(KDEWarning, match="censored"):
-        expect_the_snippet_to_reproduce(settings)
+    expect_the_snippet_to_reproduce(settings, doubts=1)  # on the censored cell
 
 
 def test_a_header_s_line_and_no_header_replace_each_other():

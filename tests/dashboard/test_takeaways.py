@@ -40,12 +40,12 @@ def built_in(**values):
     return settings
 
 
-def expect_the_snippet_to_reproduce(settings):
+def expect_the_snippet_to_reproduce(settings, doubts=0):
     display, printed = display_of(settings), {}
     names = {"print": printed.__setitem__}
     with collect_warnings() as warnings:
         exec(python_snippet(display.analysis), names)
-    assert len(warnings) == len(display.analysis.warnings())
+    assert len(warnings) == len(display.analysis.warnings()) + doubts
     analysis, figures, known = display.analysis, display.analysis.metrics(), display.data.has_truth
     expected = {
         "Bandwidth": analysis.base.bandwidth
