@@ -181,7 +181,14 @@ def _least_error(psi: Callable[[Orders], float], n: float, d: int) -> Floats:
         covariance = shape(parameters)
         return float(np.einsum("ab,abcd,cd", covariance, curvature, covariance))
 
-    best = minimize(lambda p: math.log(bias(p)), np.zeros(len(lower[0])), tol=1e-9).x
+    # Plain BFGS changes the warning filters as it goes, which is not safe among threads.
+    best = minimize(
+        lambda parameters: math.log(bias(parameters)),
+        np.zeros(len(lower[0])),
+        method="L-BFGS-B",
+        jac="3-point",
+        options={"ftol": 1e-15, "gtol": 1e-9},
+    ).x
     return shape(best) * (d / ((4 * math.pi) ** (d / 2) * n * bias(best))) ** (2 / (d + 4))
 
 
