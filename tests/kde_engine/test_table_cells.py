@@ -149,7 +149,7 @@ def test_the_quick_way_gives_what_the_careful_way_does(separator, forms, late_ro
     ]
     content = "\n".join(separator.join(row[: len(forms)]) for row in rows).encode()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("kde_engine.datasets.tables.delimited._HEAD_LINES", 10)
+        patch.setattr("kde_engine.datasets.tables.text_source._HEAD_LINES", 10)
         quick = outcome(content)
         patch.setattr(body, "read_quickly", lambda *arguments: None)
         assert quick == outcome(content)

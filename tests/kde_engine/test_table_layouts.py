@@ -228,7 +228,7 @@ def test_a_blank_cell_far_down_an_aligned_file_stays_in_place():
         (
             "alpha,beta\nfoo,bar\n1.5,2\n3,4\n",
             "header_line",
-            {1: {"alpha": [NAN, 1.5, 3]}, 2: {"foo": [1.5, 3]}},
+            {1: {"alpha": [1.5, 3]}, 2: {"foo": [1.5, 3]}},
         ),
     ],
 )

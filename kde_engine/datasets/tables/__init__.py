@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -44,8 +45,11 @@ def read_table(
     pad_rows: bool | None = None,
     missing: float | str | Iterable[float | str] = (),
     mask_sentinels: bool = False,
+    first_line: int | None = None,
+    last_line: int | None = None,
+    durations: bool | None = None,
 ) -> Table:
-    """Read a table from text, Excel, ODS, Parquet, Feather, JSON, NumPy, ARFF or FITS.
+    """Read a table from text, a workbook, or a file of a statistics package or an instrument.
 
     The file may be compressed. Each option that is None is detected, and the table's notes say what
     was found.
@@ -55,9 +59,9 @@ def read_table(
     source : path, bytes or open file
         The file. Its format is told from its content, and not from its name.
     sheet : str or int, default=None
-        Which of several tables to read: a workbook's sheet, a zip's file, a FITS extension, or a
-        part of an `.npz` or JSON file. Give a name, or a position from 0. None takes the likeliest
-        to hold data.
+        Which of several tables to read: a workbook's sheet, an archive's file, one of a text's
+        tables, or a part of another format. Give a name, or a position from 0. None takes the
+        largest table of numbers.
     header : bool, default=None
         Whether a line holds the columns' names.
     separator : str, default=None
@@ -82,6 +86,10 @@ def read_table(
     mask_sentinels : bool, default=False
         Whether to treat the values that `Table.sentinels` would list as missing, each in its own
         column.
+    first_line, last_line : int, default=None
+        The lines of the first and the last row of data, counted as `header_line` is.
+    durations : bool, default=None
+        Whether cells like 7:47 are durations, and not times of day.
 
     Returns
     -------
@@ -112,18 +120,27 @@ def read_table(
         one_of(SEPARATORS, separator, "separator")
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", not {decimal!r}.')
-    if header_line is not None:
-        header_line = whole_number(header_line, "header_line", 1)
-        if header is False:
-            raise ValueError("A file without a header has no header line. Leave one of them out.")
+    given = {"header_line": header_line, "first_line": first_line, "last_line": last_line}
+    lines = {name: whole_number(line, name, 1) for name, line in given.items() if line is not None}
+    if header_line is not None and header is False:
+        raise ValueError("A file without a header has no header line. Leave one of them out.")
+    for (upper, above), (lower, below) in pairwise(lines.items()):
+        if below < above + (upper == "header_line"):
+            raise ValueError(f"{lower} is {below:,}, but must lie below {upper}, {above:,}.")
     codes = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
-    layout = header_line, row_names, pad_rows
-    gaps = tuple(map(str, codes)), bool(mask_sentinels)
+    options = Options(sheet, header, separator, decimal, day_first, encoding)._replace(
+        header_line=lines.get("header_line"),
+        row_names=row_names,
+        pad_rows=pad_rows,
+        missing=tuple(map(str, codes)),
+        mask_sentinels=bool(mask_sentinels),
+        first_line=lines.get("first_line"),
+        last_line=lines.get("last_line"),
+        durations=durations,
+    )
     content = read_content(source)
     limits.check_bytes(len(content))
-    table = parse(
-        content, Options(sheet, header, separator, decimal, day_first, encoding, *layout, *gaps)
-    )
+    table = parse(content, options)
     for note in table.notes:
         if isinstance(note, Doubt):
             warn(note)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import TypeAlias
 
 import numpy as np
@@ -15,7 +15,6 @@ Span: TypeAlias = tuple[int, int]
 _WIDEST = 50_000  # characters on a line
 _CHUNK = 2**22  # characters that are examined at once
 _CHECKED_LINES = 1000
-_MOST_FOOTER_LINES = 5
 
 
 def _spans(text: str, pattern: str = r"\S+") -> list[Span]:
@@ -106,17 +105,30 @@ def cut_words(line: str, fields: Sequence[Span]) -> list[str]:
     return [" ".join(parts) for parts in cells]
 
 
-def without_footer(lines: list[str]) -> list[str]:
-    """Drop the last few lines if they are a footer, such as "[5 rows x 3 columns]"."""
-    end = len(lines)
-    while end > max(len(lines) - _MOST_FOOTER_LINES, 2):
-        last, above = lines[end - 1].strip(), lines[max(0, end - 50) : end - 1]
-        parts = last.split()
-        is_prose = "  " not in last and sum(map(is_value, parts)) < len(parts) / 2
-        width = max(map(len, [last, *above]))
-        # A remark runs across the gaps between the columns above it.
-        crossed = sum(_overlap(span, (0, len(last))) > 0 for span in _filled_spans(above, width))
-        if not (is_prose and width <= _WIDEST and crossed > 1):
-            break
-        end -= 1
-    return lines[:end]
+def cut_any(line: str, fields: Sequence[Span]) -> list[str]:
+    """Cut a line that may be a row or a sentence. No word of a row reaches into two fields."""
+    crosses = any(sum(_overlap(word, field) > 0 for field in fields) > 1 for word in _spans(line))
+    return cut_words(line, fields) if crosses else cut(line, _widened(fields))
+
+
+def _widened(fields: Sequence[Span]) -> list[Span]:
+    """Let each field reach to the one before it, and the last one to the line's end."""
+    stops = [stop for _, stop in fields[:-1]]
+    return list(zip([0, *stops], [*stops, _WIDEST], strict=True))
+
+
+def ruled_fields(rule: str, lines: Sequence[str]) -> list[Span] | None:
+    """Return the columns that a line of dashes marks out, if the lines keep to them."""
+    fields = _spans(rule)
+    if len(fields) < 2 or not re.fullmatch(r"[-= ]+", rule):
+        return None
+    gaps = [(before[1], after[0]) for before, after in pairwise(fields)]
+    if any(line[start:stop].strip() for line in lines[:_CHECKED_LINES] for start, stop in gaps):
+        return None
+    return _widened(fields)
+
+
+def stacked(lines: Sequence[str], fields: Sequence[Span]) -> list[str]:
+    """Join names that are written over several lines. A hyphen at a line's end splits a word."""
+    columns = zip_longest(*(cut_words(line, fields) for line in lines), fillvalue="")
+    return [re.sub(r"(?<=[a-z])- (?=[a-z])", "", " ".join(filter(None, c))) for c in columns]

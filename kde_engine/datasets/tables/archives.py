@@ -17,6 +17,13 @@ from kde_engine.exceptions import DataError
 _OPENERS: dict[str, Callable[..., Any]] = {"gzip": gzip.open, "bz2": bz2.open, "xz": lzma.open}
 _HEAD = 4096
 _MOST_ENTRIES = 10_000
+_BYTES_PER_NUMBER, _EMPTY_BYTES = 8, 5000  # in a binary format
+# A number that stands between separators or other numbers, and not in a sentence.
+_NUMBER_CELL = re.compile(
+    rb'(?:^|(?<=[,;:|\t])|(?<=[0-9 ] ))[ "]*+-?[0-9.]++(?:[eE][-+]?[0-9]+)?'
+    rb'(?=[ "]*+(?:\r?$|[,;|\t}])| +-?[0-9]|  )',
+    re.MULTILINE,
+)
 _ENCRYPTED = 1  # a bit of an entry's flags
 _SYSTEM_FILE = re.compile(r"(?:.*/)?(?:__MACOSX/.*|\.[^/]*|Thumbs\.db|desktop\.ini|Icon\r)")
 _DOCUMENTATION = re.compile(
@@ -74,15 +81,16 @@ def table_entries(archive: zipfile.ZipFile) -> list[str]:
     raise DataError(f"The zip archive holds no table, but {data[0]!r}. {refused[data[0]]}")
 
 
-def likeliest_entry(archive: zipfile.ZipFile, entries: list[str]) -> str:
-    """Return the first entry with data. A description or a list of columns often precedes it."""
+def largest_entry(archive: zipfile.ZipFile, entries: list[str]) -> str:
+    """Return the entry with the most numbers, as far as its first part and its size tell."""
 
-    def has_data(entry: str) -> bool:
-        head = _head(archive, entry)
-        if name := identify(head):
-            return name != "JSON"  # which beside other tables usually describes them
-        lines = head.splitlines()
-        number = rb"(?:^|[,;|\t]|[0-9] )[ \"]*-?[0-9.]+[ \"]*(?:$|[,;|\t]| -?[0-9])"
-        return sum(bool(re.search(number, line)) for line in lines) >= len(lines) / 2
+    def numbers_in(entry: str) -> float:
+        head, size = _head(archive, entry), archive.getinfo(entry).file_size
+        name = identify(head)
+        if name not in (None, "JSON"):
+            return max(size - _EMPTY_BYTES, size / 10) / _BYTES_PER_NUMBER
+        # Beside other tables, JSON usually describes them.
+        weight = 1e-3 if name == "JSON" else 1
+        return weight * len(_NUMBER_CELL.findall(head.replace(b"\0", b""))) * max(size / _HEAD, 1)
 
-    return next(filter(has_data, entries), entries[0])
+    return max(entries, key=numbers_in)

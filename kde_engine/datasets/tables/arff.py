@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from kde_engine.datasets.tables import limits
+from kde_engine.datasets.tables.columns import unread_note
 from kde_engine.datasets.tables.encoding import decode
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.refusals import refusal
@@ -17,7 +18,12 @@ _ATTRIBUTE = re.compile(rf"(?im)^[ \t]*@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)"
 # Commas or white space separate the values. A comment runs to the end of its line.
 _TOKEN = re.compile(rf"{_QUOTED}|%.*|[{{}}]|[^\s,{{}}%]+")
 _NUMERIC = ("numeric", "real", "integer")
-_DATE_CODES = {"yyyy": "%Y", "MM": "%m", "dd": "%d", "HH": "%H", "mm": "%M", "ss": "%S", "'": ""}
+# A field of Java's date patterns by its letter, and by its length where that matters.
+_DATE_CODES = {
+    **{"y": "%Y", "yy": "%y", "M": "%m", "MMM": "%b", "MMMM": "%B", "d": "%d", "D": "%j"},
+    **{"H": "%H", "h": "%I", "m": "%M", "s": "%S", "S": "%f", "a": "%p", "E": "%a", "EEEE": "%A"},
+    **{"Z": "%z", "X": "%z", "z": "%Z"},
+}
 
 
 class _Attribute(NamedTuple):
@@ -62,18 +68,35 @@ def _row(tokens: list[str], defaults: list[str]) -> list[str]:
     return [*row, weight]
 
 
-def _column(tokens: pd.Series, attribute: _Attribute) -> pd.Series:
-    cells = tokens.mask(tokens == "?").map(_unquoted, na_action="ignore")
-    try:
-        if attribute.kind in _NUMERIC:
+def _date_format(pattern: str) -> str:
+    """Translate one of Java's date patterns for `strptime`."""
+
+    def code(match: re.Match[str]) -> str:
+        if match[1] is not None:
+            return match[1] or "'"
+        return _DATE_CODES.get(match[0]) or _DATE_CODES.get(match[2], match[0])
+
+    return re.sub(r"'([^']*)'|([A-Za-z])\2*", code, pattern)
+
+
+def _column(tokens: pd.Series, attribute: _Attribute, notes: list[str]) -> pd.Series:
+    cells = tokens.mask(tokens == "?").map(_unquoted, na_action="ignore").astype(object)
+    if attribute.kind in _NUMERIC:
+        try:
             return cells.astype(float)
-        if attribute.kind == "date" and attribute.details:
-            pattern = _unquoted(attribute.details[0])
-            codes = re.sub("|".join(_DATE_CODES), lambda match: _DATE_CODES[match[0]], pattern)
-            return pd.to_datetime(cells, format=codes)
-    except ValueError:  # as text, the cells that do not fit are counted in a note
-        pass
-    return cells
+        except ValueError:
+            values, kind = pd.to_numeric(cells, errors="coerce").astype(float), "numbers"
+    elif attribute.kind == "date":
+        pattern = " ".join(map(_unquoted, attribute.details))
+        form = _date_format(pattern) if pattern else "ISO8601"
+        dates = pd.to_datetime(cells, format=form, errors="coerce", utc=True)
+        if dates.isna().all() and pattern.startswith("yyyy-MM-dd"):  # Java is lenient with zones
+            dates = pd.to_datetime(cells, format="mixed", errors="coerce", utc=True)
+        values, kind = dates.dt.tz_localize(None), f"dates as {pattern or 'ISO 8601 has them'}"
+    else:
+        return cells
+    notes += unread_note(attribute.name, cells[cells.notna() & values.isna()], kind)
+    return values
 
 
 def read_arff(content: bytes, options: Options, notes: list[str]) -> RawTable:
@@ -99,5 +122,5 @@ def read_arff(content: bytes, options: Options, notes: list[str]) -> RawTable:
     cells = pd.DataFrame(rows, columns=range(len(attributes)), dtype=object)
     if (cells.iloc[:, -1] == "1").all():
         attributes.pop()
-    columns = {place: _column(cells[place], about) for place, about in enumerate(attributes)}
-    return RawTable(pd.DataFrame(columns), [attribute.name for attribute in attributes])
+    columns = {place: _column(cells[place], about, notes) for place, about in enumerate(attributes)}
+    return RawTable(pd.DataFrame(columns), [attribute.name for attribute in attributes]).declared()

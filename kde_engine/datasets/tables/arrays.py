@@ -11,7 +11,7 @@ from kde_engine.datasets.tables import limits
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.exceptions import DataError
 
-_WIDEST_VECTOR = 100  # a wider cell is a spectrum or an image
+WIDEST_VECTOR = 100  # a wider cell is a spectrum or an image
 
 
 class Field(NamedTuple):
@@ -22,8 +22,8 @@ class Field(NamedTuple):
 
 def _column(values: np.ndarray) -> pd.Series:
     plain, mask = np.asarray(np.ma.getdata(values)), np.ma.getmaskarray(values)
-    if plain.dtype.kind == "S":
-        plain = np.char.decode(plain, "utf-8", "replace")
+    if plain.dtype.kind == "S" or pd.api.types.infer_dtype(plain[:10]) == "bytes":
+        plain = np.char.decode(plain.astype(bytes), "utf-8", "replace")
     column = pd.Series(plain.astype(plain.dtype.newbyteorder("="), copy=False))
     if not mask.any():
         return column
@@ -34,17 +34,36 @@ def width(values: np.ndarray) -> int:
     return math.prod(values.shape[1:])
 
 
-def note_left_out(names: list[str], notes: list[str]) -> None:
+def is_column(values: np.ndarray) -> bool:
+    """Tell whether an array holds real numbers, times or text, and no other objects."""
+    if values.dtype.kind != "O":
+        return values.dtype.kind not in "cV"
+    return pd.api.types.infer_dtype(np.ravel(values[:1000])) in ("string", "bytes", "empty")
+
+
+def array_groups(shapes: dict[str, tuple[int, ...]]) -> dict[str, list[str]]:
+    """Join the vectors of one length, and with them a matrix if it is the only one that long."""
+    matrices = [shape[0] for shape in shapes.values() if len(shape) == 2]
+    groups: dict[int | str, list[str]] = {}
+    for name, shape in shapes.items():
+        is_alone = len(shape) == 2 and matrices.count(shape[0]) > 1
+        groups.setdefault(name if is_alone else shape[0], []).append(name)
+    return {", ".join(names): names for names in groups.values()}
+
+
+def note_left_out(
+    names: list[str], notes: list[str], cause: str = "they are not columns of real numbers or text"
+) -> None:
     if names:
         listed = ", ".join(map(repr, names[:10])) + (" and more" if names[10:] else "")
-        notes.append(f"Left out, as they are not columns of real numbers or text: {listed}.")
+        notes.append(f"Left out, as {cause}: {listed}.")
 
 
 def plain_fields(fields: Iterable[Field], notes: list[str]) -> list[Field]:
     """Leave out, with a note, the fields of a record that would make no sensible columns."""
     kept, left_out = [], []
     for field in fields:
-        if field.values.dtype.kind in "cOV" or width(field.values) > _WIDEST_VECTOR:
+        if not is_column(field.values) or width(field.values) > WIDEST_VECTOR:
             left_out.append(field.name)
         else:
             kept.append(field)

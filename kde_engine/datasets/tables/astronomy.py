@@ -5,11 +5,14 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from kde_engine.datasets.tables import limits
 from kde_engine.datasets.tables.arrays import Field, plain_fields, table_of_fields
 from kde_engine.datasets.tables.choice import choose
+from kde_engine.datasets.tables.columns import unread_note
 from kde_engine.datasets.tables.delimited import read_text
 from kde_engine.datasets.tables.encoding import decode
 from kde_engine.datasets.tables.raw import RawTable
@@ -18,20 +21,57 @@ from kde_engine.datasets.tables.table import Options
 from kde_engine.exceptions import DataError
 
 _FITS_BLOCK = 2880
+_ISO_DATE = re.compile(r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9:.]+Z?)?)?")
 
 
-def _of_astropy(table: Any, units: list[str], notes: list[str]) -> RawTable:
-    """Take the units as the file spells them, since astropy respells or drops some."""
-    fields = (
-        Field(name, table[name].data, unit.strip())
-        for name, unit in zip(table.colnames, units, strict=True)
-    )
-    return table_of_fields(plain_fields(fields, notes))
+def _table(fields: list[Field], notes: list[str]) -> RawTable:
+    """Apply the masks that astropy saves as columns of their own, and read its times."""
+    masks = {
+        f.name: f.values for f in fields if f.name.endswith(".mask") and f.values.dtype == bool
+    }
+    used = {f"{field.name}.mask" for field in fields} & masks.keys()
+    masked = [
+        field._replace(values=np.ma.masked_where(masks[f"{field.name}.mask"], field.values))
+        if f"{field.name}.mask" in used
+        else field
+        for field in fields
+        if field.name not in used
+    ]
+    raw = table_of_fields(plain_fields(masked, notes)).declared()
+    # These formats have no type for dates, and write them as ISO 8601 does.
+    return replace(raw, texts=[p for p in raw.texts if not _are_iso_dates(raw.frame[p])])
+
+
+def _are_iso_dates(column: pd.Series) -> bool:
+    return all(_ISO_DATE.fullmatch(cell.strip()) for cell in column.dropna().head(1000))
+
+
+def _fits_values(hdu: Any, place: int) -> np.ndarray:
+    """Return a column with its scale applied. A null is declared as it is stored, unscaled."""
+    column, stored = hdu.columns[place], hdu.data.view(np.ndarray)[hdu.data.dtype.names[place]]
+    null = hdu.header.get(f"TNULL{place + 1}")
+    if stored.dtype.kind == "S" and "A" not in column.format:  # a number in an ASCII table
+        cells = np.char.strip(stored)
+        is_null = (cells == b"") | (cells == str(null or "").strip().encode())
+        digits = np.char.replace(np.where(is_null, b"0", cells), b"D", b"E")
+        numbers = digits.astype(np.int64 if column.format.startswith("I") else float)
+        return np.ma.masked_where(is_null, numbers * (column.bscale or 1) + (column.bzero or 0))
+    values = np.asarray(hdu.data.field(place))
+    if values.dtype == bool and column.format.endswith("L"):
+        return np.ma.masked_where(stored == 0, values)
+    if stored.dtype.kind == "S" and null:
+        return np.ma.masked_where(np.char.strip(stored) == str(null).strip().encode(), values)
+    is_whole = stored.dtype.kind in "iu" and isinstance(null, int) and stored.shape == values.shape
+    return np.ma.masked_where(stored == null, values) if is_whole else values
+
+
+def _numbers_in(hdu: Any) -> tuple[int, int]:
+    rows = hdu.header["NAXIS2"]
+    return rows * sum("A" not in form for form in hdu.columns.formats), rows
 
 
 def read_fits(content: bytes, options: Options, notes: list[str]) -> RawTable:
     from astropy.io import fits
-    from astropy.table import Table
 
     hdus = fits.open(io.BytesIO(content))
     tables: dict[str, Any] = {}
@@ -44,14 +84,32 @@ def read_fits(content: bytes, options: Options, notes: list[str]) -> RawTable:
         if len(content) % _FITS_BLOCK or (b"TFIELDS =" in content and b"ZIMAGE  =" not in content):
             raise ValueError("it is cut short, or a table's header is broken")
         raise refusal("a FITS image with no table", "Save a catalogue of its sources as a table")
-    filled = (name for name, hdu in tables.items() if hdu.header["NAXIS2"])
-    hdu = tables[choose(list(tables), options.sheet, notes, next(filled, next(iter(tables))))]
+    largest = max(tables, key=lambda name: _numbers_in(tables[name]))
+    hdu = tables[choose(list(tables), options.sheet, notes, largest)]
     limits.check_shape(hdu.header["NAXIS2"], hdu.header["TFIELDS"])
     for number, column in enumerate(hdu.columns, start=1):
         column.name = column.name or f"column {number}"
-    units = [str(unit or "") for unit in hdu.columns.units]
-    raw = _of_astropy(Table.read(hdu, format="fits", unit_parse_strict="silent"), units, notes)
-    return replace(raw, sheets=tuple(tables))
+    fields = [
+        Field(column.name, _fits_values(hdu, place), str(column.unit or "").strip())
+        for place, column in enumerate(hdu.columns)
+    ]
+    return replace(_table(fields, notes), sheets=tuple(tables))
+
+
+def _ecsv_values(cells: pd.Series, column: dict[str, Any], notes: list[str]) -> np.ndarray:
+    """Convert a column's text to its declared type. Only an empty cell is missing."""
+    kind, cells = str(column["datatype"]), cells.replace("", pd.NA)
+    if kind == "bool":
+        return np.ma.masked_where(cells.isna(), cells.isin(["True", "true", "1"]).to_numpy(bool))
+    if not kind.startswith(("int", "uint", "float")) or column.get("subtype"):
+        return cells.to_numpy(object, na_value=None)
+    try:
+        wanted = pa.float64() if kind.startswith("float") else pa.int64()
+        return np.asarray(pa.array(cells).cast(wanted).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        values = pd.to_numeric(cells.astype(object), errors="coerce")
+        notes += unread_note(str(column["name"]), cells[cells.notna() & values.isna()], "numbers")
+        return values.to_numpy()
 
 
 def read_ecsv(content: bytes, options: Options, notes: list[str]) -> RawTable:
@@ -69,18 +127,20 @@ def read_ecsv(content: bytes, options: Options, notes: list[str]) -> RawTable:
         return read_text(content, options, notes)
     body = re.sub(r"(?m)^#.*", "", text[len(comments) :])
     limits.check_shape(body.strip().count("\n"), len(columns))
-    # Fractions stay text for now, since older pandas would round their last digit wrongly.
-    as_text = [name for name in columns if columns[name]["datatype"].startswith(("str", "float"))]
     frame = pd.read_csv(
         io.BytesIO(body.encode()),
         sep=header.get("delimiter", " "),
         skipinitialspace=True,
-        dtype=dict.fromkeys(as_text, "string[pyarrow]"),
-        low_memory=False,
+        dtype="string[pyarrow]",
+        na_filter=False,
     )
     if not isinstance(frame.index, pd.RangeIndex) or frame.shape[1] != len(columns):
         raise ValueError("its rows do not have the columns that its header lists")
-    return RawTable.of_frame(frame, [str(column.get("unit") or "") for column in columns.values()])
+    fields = [
+        Field(name, _ecsv_values(frame[place], about, notes), str(about.get("unit") or ""))
+        for place, (name, about) in zip(frame, columns.items(), strict=True)
+    ]
+    return _table(fields, notes)
 
 
 def _check_alignment(lines: list[str], names: str) -> None:
@@ -106,4 +166,6 @@ def read_ipac(content: bytes, options: Options, notes: list[str]) -> RawTable:
     gaps = [("", "0"), ("null", "0")]
     table = text_tables.read(lines, format="ipac", guess=False, fill_values=gaps)
     units = header[2].split("|")[1:-1] if header[2:] else [""] * len(table.colnames)
-    return _of_astropy(table, [unit.strip(" -") for unit in units], notes)
+    # The units are taken as the file spells them, since astropy respells or drops some.
+    pairs = zip(table.colnames, units, strict=True)
+    return _table([Field(name, table[name].data, unit.strip(" -")) for name, unit in pairs], notes)

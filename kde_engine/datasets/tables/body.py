@@ -10,7 +10,8 @@ from pyarrow import compute, csv
 
 from kde_engine.datasets.tables import limits
 from kde_engine.datasets.tables.cells import MISSING
-from kde_engine.datasets.tables.evidence import Row
+from kde_engine.datasets.tables.labels import may_be_labels, spelling_matters
+from kde_engine.datasets.tables.rows import Row
 from kde_engine.datasets.tables.table import SEPARATORS
 from kde_engine.exceptions import DataError
 
@@ -22,29 +23,50 @@ _OPENS_COMMENT = r"^[ \t]*(?:#|//|%|```|&$|[+|: ]*[-=]{3})"
 _ODDLY_QUOTED = r'^ +"|\r'
 
 _BLOCK_BYTES = 2**20
+_CODED = pa.dictionary(pa.int32(), pa.string())
 
 
-def _plain_columns(sample: Sequence[Row], width: int) -> set[int]:
-    """Return the columns whose sampled cells are all plain numbers, or missing."""
-    plain = set()
-    for column in range(width):
+def _types(sample: Sequence[Row]) -> dict[int, pa.DataType]:
+    """Return the type to parse each column with whose sampled cells are plain numbers or missing.
+
+    The spelling of what may be labels must be seen, so those are parsed as a dictionary of texts.
+    """
+    types = {}
+    for column in range(len(sample[0].cells)):
         cells = {row.cell(column) for row in sample}.difference(_MISSING_AS_WRITTEN)
         if cells and all(map(_PLAIN_NUMBER.fullmatch, cells)):
-            plain.add(column)
-    return plain
+            types[column] = _CODED if may_be_labels(cells, len(sample)) else pa.float64()
+    return types
 
 
-def _parse(body: pa.Buffer, separator: str, width: int, plain: set[int], quoted: bool) -> pa.Table:
+def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Turn a dictionary of texts into floats, unless that would lose a label's spelling."""
+    column = column.unify_dictionaries()
+    texts = column.chunk(0).dictionary
+    is_missing = compute.is_in(texts, pa.array(_MISSING_AS_WRITTEN))
+    texts = compute.if_else(is_missing, None, texts)
+    numbers = texts.cast(pa.float64())
+    if spelling_matters(
+        pd.Series(pd.arrays.ArrowStringArray(texts.cast(pa.large_string()))),
+        pd.Series(numbers.to_numpy(zero_copy_only=False)),
+    ):
+        return column.cast(pa.large_string())
+    return pa.chunked_array([numbers.take(chunk.indices) for chunk in column.chunks], pa.float64())
+
+
+def _parse(
+    body: pa.Buffer, separator: str, width: int, typed: dict[int, pa.DataType], quoted: bool
+) -> pa.Table:
     names = list(map(str, range(width)))
-    types = {
-        name: pa.float64() if i in plain else pa.large_string() for i, name in enumerate(names)
-    }
-    return csv.read_csv(
+    types = {name: typed.get(i, pa.large_string()) for i, name in enumerate(names)}
+    table = csv.read_csv(
         pa.BufferReader(body),
         csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
         csv.ParseOptions(delimiter=SEPARATORS[separator], newlines_in_values=quoted),
         csv.ConvertOptions(column_types=types, null_values=_MISSING_AS_WRITTEN, check_utf8=False),
     )
+    columns = [_decoded(column) if column.type == _CODED else column for column in table.columns]
+    return pa.table(columns, names)
 
 
 def _texts(table: pa.Table) -> dict[int, pa.ChunkedArray]:
@@ -63,7 +85,7 @@ def _any_match(column: pa.ChunkedArray, pattern: str) -> bool:
 def _needs_the_text(table: pa.Table, texts: dict[int, pa.ChunkedArray]) -> bool:
     """Tell whether the numbers must be read again as text, because their spelling matters."""
     numbers = [column for column in table.columns if column.type == pa.float64()]
-    if all(column.null_count for column in numbers):
+    if numbers and all(column.null_count for column in numbers):
         # An empty row is dropped, and one of "NA" is kept.
         blank = compute.is_null(numbers[0])
         for column in numbers[1:]:
@@ -88,24 +110,24 @@ def _is_regular(
 
 
 def read_quickly(
-    content: bytes, offset: int, sample: Sequence[Row], separator: str, as_floats: bool
+    content: bytes, start: int, stop: int, sample: Sequence[Row], separator: str, as_floats: bool
 ) -> pd.DataFrame | None:
-    """Read UTF-8 text from `offset` on, or return None if it is not regular.
+    """Read UTF-8 text between two offsets, or return None if it is not regular.
 
     With `as_floats`, columns of plain numbers come as floats. All others come as text.
     """
     widths = {len(row.cells) for row in sample}
-    if len(widths) != 1 or (separator == "space" and content.find(b"\t", offset) >= 0):
+    if len(widths) != 1 or (separator == "space" and content.find(b"\t", start, stop) >= 0):
         return None
-    (width,), body = widths, pa.py_buffer(content).slice(offset)
+    (width,), body = widths, pa.py_buffer(content)[start:stop]
     limits.check_shape(0, max(row.width for row in sample))
-    quoted = content.find(b'"', offset) >= 0
-    if quoted and content.count(b'"', offset) % 2:
+    quoted = content.find(b'"', start, stop) >= 0
+    if quoted and content.count(b'"', start, stop) % 2:
         return None
     if len(body) > limits.MAX_ROWS:  # a shorter text cannot be over any limit
-        limits.check_shape(content.count(b"\n", offset, -1), min(width, limits.MAX_COLUMNS))
-    plain = _plain_columns(sample, width) if as_floats else set()
-    for typed in [plain, set()] if plain else [plain]:
+        limits.check_shape(content.count(b"\n", start, stop - 1), min(width, limits.MAX_COLUMNS))
+    plain = _types(sample) if as_floats else {}
+    for typed in [plain, {}] if plain else [plain]:
         try:
             table = _parse(body, separator, width, typed, quoted)
         except pa.ArrowInvalid:

@@ -17,8 +17,12 @@ MISSING = frozenset(
 
 # Words that people write in place of a number, and that hardly name a column.
 _GAP_WORD = re.compile(
-    r"(?i:n\.?d\.?|b\.?d\.?l\.?|trace|absent|pending|offline|dn[fs]|no data|not detected)|MM|\*+"
+    r"(?i:n\.?d\.?|b\.?d\.?l\.?|trace|absent|pending|offline|dn[fs]|no data|not detected)|MM|"
+    r"[-–—−.:*…_/?]+(?: [a-z]{1,3})?"
 )
+# A mark beside a number, for a value that is provisional, estimated or has a footnote.
+FLAG = r" ?(?:[*#†‡§!]{1,3}|[(\[][A-Za-z0-9]{1,2}[)\]]|[bcdefnprsuz]{1,3}|[EPR])| [a-jlo-zA-FIU]"
+_FLAGGED = re.compile(rf"[*~≈]?(.*?[0-9])({FLAG})?")
 CENSORED = r"(?:[<>]=?|[≤≥]) ?(?:[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?|(?i:lo[dq]|m?dl|rl))"
 
 _GAPS = " '’\u00a0\u202f\u2009"  # these may group thousands under either decimal mark
@@ -36,8 +40,9 @@ def _number_pattern(decimal: str) -> str:
 
 
 _NUMBERS = {decimal: _number_pattern(decimal) for decimal in ".,"}
-_SIMPLE_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
+_SIMPLE_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _MAY_BE_VALUE = re.compile("[0-9<>]|[iI]nf")
+_SEPARATED = re.compile("[;\t|_]")
 _LONGEST_VALUE = 60  # characters
 
 _CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?[AaPp][Mm])?"
@@ -47,12 +52,14 @@ _YEAR_FIRST = rf"[0-9]{{4}}(?:[-/.][0-9]{{1,2}}[-/.][0-9]{{1,2}}{_TIME}|-[01][0-
 _YEAR_LAST = rf"([0-9]{{1,2}})[-/.]([0-9]{{1,2}})[-/.]((?:[0-9]{{2}}){{1,2}})({_TIME})"
 _NAMED = rf"(?:[0-9]{{1,2}}[- ]{_MONTH}[- ,]+|{_MONTH} [0-9]{{1,2}},? )[0-9]{{2,4}}{_TIME}"
 _PLAIN_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9]{2}:[0-9]{2}[0-9:.]*)?"
-_DATE = re.compile("|".join([_YEAR_FIRST, _YEAR_LAST, _NAMED, _CLOCK]))
+_COMPACT_DATE = r"(?:1[89]|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])"
+_COMPACT_STAMP = rf"({_COMPACT_DATE})[T:_ -]([0-2][0-9]):?([0-5][0-9])(?::?([0-5][0-9]))?Z?"
+_DATE = re.compile("|".join([_YEAR_FIRST, _YEAR_LAST, _NAMED, _CLOCK, _COMPACT_STAMP]))
 
 
 def _bare(cell: str) -> str:
     bare = cell.strip()
-    for pattern, replacement in _REWRITES:
+    for pattern, replacement in () if _SIMPLE_NUMBER.fullmatch(bare) else _REWRITES:
         bare = re.sub(pattern, replacement, bare)
     return bare
 
@@ -79,25 +86,40 @@ class Kind(Enum):
     WORD = auto()
 
 
+VALUES = Kind.NUMBER, Kind.DATE
+
+
+def is_flagged(cell: str) -> bool:
+    """Tell whether a cell is a number with a flag, and not a name like "2a" or "10 s"."""
+    match = _FLAGGED.fullmatch(cell)
+    if not match or match[1] == cell or not decimal_marks(match[1]):
+        return False
+    flag = match[2] or ""
+    if not flag.strip().isalpha() or not match[1].isdigit():
+        return True
+    return flag.startswith(" ") and flag.islower() and flag.strip() not in ("d", "s", "g", "h")
+
+
 def kind_of(cell: str) -> Kind:
     bare = cell.strip()
     if _SIMPLE_NUMBER.fullmatch(bare):
         return Kind.NUMBER
-    if is_missing(bare):
+    if bare.lower() in MISSING:
         return Kind.MISSING
     if _GAP_WORD.fullmatch(bare):
         return Kind.GAP
     if len(bare) > _LONGEST_VALUE or not _MAY_BE_VALUE.search(bare):
         return Kind.WORD
-    if bare.count(".") > 1 and bare.count(",") > 1:  # a row of numbers, before it is split
+    if _SEPARATED.search(bare) or (bare.count(".") > 1 and bare.count(",") > 1):  # an unsplit row
         return Kind.WORD
     if is_date(bare) or DURATION.fullmatch(bare):
         return Kind.DATE
-    return Kind.NUMBER if decimal_marks(bare) or re.fullmatch(CENSORED, bare) else Kind.WORD
+    is_number = decimal_marks(bare) or re.fullmatch(CENSORED, bare) or is_flagged(bare)
+    return Kind.NUMBER if is_number else Kind.WORD
 
 
 def is_value(cell: str) -> bool:
-    return kind_of(cell) in (Kind.NUMBER, Kind.DATE)
+    return kind_of(cell) in VALUES
 
 
 def bare_numbers(cells: pd.Series) -> pd.Series:
@@ -109,6 +131,16 @@ def bare_numbers(cells: pd.Series) -> pd.Series:
     for pattern, replacement in _REWRITES:
         bare = bare.str.replace(pattern, replacement, regex=True)
     return cells.mask(odd, bare)
+
+
+def without_flags(cells: pd.Series) -> pd.Series:
+    return cells.str.replace(f"^[*~≈]|(?:{FLAG})$", "", regex=True)
+
+
+def flags_of(cells: pd.Series) -> pd.Series:
+    """Return the flag of each cell that has one beside a number."""
+    flagged = cells[cells.str.contains(f"^[*~≈].*[0-9]|[0-9](?:{FLAG})$", na=False)]
+    return flagged.str.replace(r"[-+−$€£]*[0-9][0-9.,]* ?", "", n=1, regex=True)
 
 
 def fitting(bare: pd.Series, decimal: str) -> pd.Series:
@@ -131,6 +163,18 @@ def day_orders(cells: Iterable[str]) -> set[bool]:
     return {days_first > days_second} if days_first != days_second else {True, False}
 
 
+def compact_dates(numbers: pd.Series) -> pd.Series | None:
+    """Read numbers like 20010131 as dates. Return None unless all of them are such."""
+    if not 18000101 <= numbers.head(1000).min() <= numbers.max() <= 20991231:
+        return None
+    codes, distinct = pd.factorize(numbers)
+    dates = pd.to_datetime([f"{n:.10g}" for n in distinct], format="%Y%m%d", errors="coerce")
+    if dates.hasnans:
+        return None
+    values = dates.astype("datetime64[us]").take(codes, allow_fill=True, fill_value=pd.NaT)
+    return pd.Series(values, index=numbers.index)
+
+
 def to_dates(cells: pd.Series, day_first: bool) -> pd.Series:
     """Convert the cells, with NaT for non-dates. Zones become UTC, and bare times 1970-01-01."""
 
@@ -141,6 +185,8 @@ def to_dates(cells: pd.Series, day_first: bool) -> pd.Series:
             century = "" if len(year) == 4 else "19" if year >= "69" else "20"
             # Refuse a month above 12, or the parser would silently swap it with the day.
             return f"{century}{year}-{month}-{day}{time}" if int(month) <= 12 else None
+        if match := re.fullmatch(_COMPACT_STAMP, cell):
+            return "{}T{}:{}:{}".format(*match.groups("00"))
         if re.fullmatch(_CLOCK, cell):
             return "1970-01-02" if cell in ("24:00", "24:00:00") else f"1970-01-01 {cell}"
         return cell if is_date(cell) else None

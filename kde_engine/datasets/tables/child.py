@@ -49,7 +49,7 @@ def _answer(requests: IO[bytes], answers: IO[bytes]) -> None:
     from kde_engine.exceptions import DataError
 
     def ask_for_more(size: int) -> None:
-        wire.send_message(answers, text_size=size)
+        wire.send_message(answers, unpacked_size=size)
         _set_system_caps(*wire.receive_message(requests)["budget"])
 
     request = wire.receive_message(requests)

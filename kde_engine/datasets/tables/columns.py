@@ -1,18 +1,21 @@
 """Turning columns of cells into numbers, dates, durations or text."""
 
 import datetime
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 
 import pandas as pd
 
-from kde_engine.datasets.tables import cells, durations
+from kde_engine.datasets.tables import cells, durations, labels, words
 from kde_engine.datasets.tables.cells import Kind
 from kde_engine.datasets.tables.numbers import Numbers
 from kde_engine.datasets.tables.table import Doubt, Options
+from kde_engine.labels import listed
 
 _SAMPLE = 500
 _MOST_CODES = 3  # distinct words that may stand for a missing number
 _MOST_DAYS = 100_000  # pandas cannot hold much longer durations
+_DATE_NAME = re.compile(r"(?i)dat[eauo]|y+m+d+|fecha|stamp|(?<![a-z])(?:day|tag|jour|dt)(?![a-z])")
 
 
 def _as_text(column: pd.Series, codes: Sequence[str] = ()) -> pd.Series:
@@ -26,6 +29,13 @@ def _as_text(column: pd.Series, codes: Sequence[str] = ()) -> pd.Series:
     return text.mask(text.str.lower().isin(missing))
 
 
+def _as_declared(column: pd.Series, codes: Sequence[str]) -> pd.Series:
+    """Return declared text, in which "NA" and "none" are labels like any other."""
+    text = column.astype("string[pyarrow]").str.strip()
+    is_missing = text.isin(["", *codes])
+    return text.mask(is_missing) if is_missing.any() else text
+
+
 def _sample(text: pd.Series) -> pd.Series:
     present = text.dropna() if text.hasnans else text
     return present.iloc[:: 1 + len(present) // _SAMPLE]
@@ -36,17 +46,24 @@ def _mostly(test: Callable[[str], object], text: pd.Series) -> bool:
     return bool(len(sample)) and sample.map(lambda cell: bool(test(cell))).mean() >= 0.5
 
 
+def _is_dates(text: pd.Series) -> bool:
+    return _mostly(lambda cell: cells.kind_of(cell) == Kind.DATE, text)
+
+
 def _holds_numbers(text: pd.Series) -> bool:
     """Tell whether most cells are numbers, or the others are a few codes for a missing one."""
     if _mostly(lambda cell: cells.kind_of(cell) == Kind.NUMBER, text):
-        return any(map(cells.decimal_marks, _sample(text))) or bool(_plain_count(text))
-    words = {cell for cell in _sample(text) if cells.kind_of(cell) != Kind.NUMBER}
-    if not 0 < len(words) <= _MOST_CODES:
+        if any(map(cells.decimal_marks, _sample(text))) or _plain_count(text):
+            return True
+        flags = cells.flags_of(_sample(text))  # where every cell has one
+        is_direction = flags.str.isupper().any()  # such as 12.5 E
+        return bool(len(flags)) and not (is_direction or words.are_units(list(flags)))
+    others = {cell for cell in _sample(text) if cells.kind_of(cell) != Kind.NUMBER}
+    if not 0 < len(others) <= _MOST_CODES:
         return False
     numbers = _plain_count(text)
     # A stray number does not make numbers of a column of a few labels.
-    labels = sum(cells.kind_of(word) != Kind.GAP for word in words)
-    return numbers > labels**2
+    return numbers > sum(cells.kind_of(word) != Kind.GAP for word in others) ** 2
 
 
 def _plain_count(text: pd.Series) -> int:
@@ -71,6 +88,8 @@ def _from_mixed(column: pd.Series, codes: Sequence[str]) -> tuple[pd.Series | No
     """Split a spreadsheet's or JSON's cells into those that are numbers and the others' text."""
     if column.dtype != object:
         return None, _as_text(column, codes)
+    if pd.api.types.infer_dtype(column) in ("floating", "integer", "mixed-integer-float"):
+        return column.astype(float), pd.Series(pd.NA, column.index, "string[pyarrow]")
     numbers = pd.to_numeric(column.where(column.map(_is_number)), errors="coerce")
     return numbers.astype(float), _as_text(column.map(_spelled), codes)
 
@@ -88,46 +107,90 @@ def _with_spelled(text: pd.Series, numbers: pd.Series | None) -> pd.Series:
 
 
 class Converter:
-    """Converts columns. `doubts` gathers, by column, the option that would settle its reading."""
+    """Converts columns. Those in `texts` stay text, unless a decimal mark or a date order is given.
 
-    def __init__(self, options: Options, separator: str | None, notes: list[str]) -> None:
+    `doubts` gathers, by column, the option that would settle its reading.
+    """
+
+    def __init__(
+        self, options: Options, separator: str | None, notes: list[str], texts: Collection[str]
+    ) -> None:
         self.decimal, self.day_first = options.decimal, options.day_first
         self._codes, self.separator, self.notes = options.missing, separator, notes
+        self._durations, self._texts = options.durations, texts
         self.doubts: dict[str, str] = {}
+        self.labels: dict[str, pd.Series] = {}
 
     def convert(self, frame: pd.DataFrame) -> pd.DataFrame:
+        texts = {name: _as_declared(frame[name], self._codes) for name in self._texts}
+        declared = {name: text for name, text in texts.items() if self._stays_text(name, text)}
         loose = {
             name: _from_mixed(column, self._codes)
             for name, column in frame.items()
-            if column.dtype.kind not in "biufmM"
+            if column.dtype.kind not in "biufmM" and name not in declared
         }
-        converted = dict(frame.items())
+        converted = dict(frame.items()) | declared
         numeric = {name: Numbers(pair[1]) for name, pair in loose.items() if _is_numeric(*pair)}
         # A column whose decimal mark is ambiguous takes that of the other columns.
         settled = {column.marks for column in numeric.values() if len(column.marks) == 1}
+        times = {n: text for n, (_, text) in loose.items() if n not in numeric and _is_dates(text)}
+        readings = durations.readings(times, list(frame), self._durations)
         for name, (numbers, text) in loose.items():
             if name in numeric:
-                values = numeric[name].values(
-                    self._choose_mark(name, numeric[name].marks, settled, text)
-                )
-                converted[name] = values if numbers is None else values.fillna(numbers)
-                odd = numeric[name].odd_cells
-                self._note_units(name, odd)
-                self._note_unread(name, odd, converted[name][odd.index], "numbers")
-            elif _mostly(lambda cell: cells.kind_of(cell) == Kind.DATE, text):
-                converted[name] = self._times(name, text)
+                mark = self._choose_mark(name, numeric[name].marks, settled, text)
+                converted[name] = self._numbers(name, numeric[name], mark, numbers)
+            elif name in times:
+                converted[name] = self._times(name, text, readings[name])
             else:
                 converted[name] = _with_spelled(text, numbers)
         if self.decimal is None and "," in settled:
             self.notes.append("Commas are decimal marks.")
         return pd.DataFrame(converted, copy=False)
 
-    def _times(self, name: str, text: pd.Series) -> pd.Series:
-        """Read dates, times of day or durations."""
-        may_be_durations = _mostly(durations.DURATION.fullmatch, text)
-        if not (
-            may_be_durations and durations.are_durations(name, pd.Series(text.dropna().unique()))
+    def _stays_text(self, name: str, text: pd.Series) -> bool:
+        if _is_dates(text):
+            option, kind = "day_first", "dates or times"
+        elif _mostly(cells.decimal_marks, text):
+            option, kind = "decimal", "numbers"
+        else:
+            return True
+        if getattr(self, option) is not None:
+            return False
+        self.notes.append(
+            f"In {name!r}, the cells look like {kind}. The file declares them text, so they stay "
+            f"text; set {option} to choose."
+        )
+        return True
+
+    def _numbers(self, name: str, column: Numbers, mark: str, given: pd.Series | None) -> pd.Series:
+        """Convert a column's text. `given` are the numbers in its other cells."""
+        values = column.values(mark)
+        values = values if given is None else values.fillna(given)
+        self._note_units(name, column.odd_cells)
+        self._note_unread(name, column.odd_cells, values[column.odd_cells.index], "numbers")
+        if len(flags := column.flags):
+            kinds = listed([repr(flag) for flag in flags.value_counts().index[:5]])
+            self.notes.append(
+                f"In {name!r}, numbers with a flag ({kinds}) keep their value: "
+                f"{_examples(column.odd_cells[flags.index])}."
+            )
+        elif column.text.count() and (
+            (spellings := labels.spellings_of(_with_spelled(column.text, given), values))
+            is not None
         ):
+            self.labels[name] = spellings
+        return values
+
+    def _times(self, name: str, text: pd.Series, are_durations: bool | None) -> pd.Series:
+        """Read dates, times of day or durations."""
+        if are_durations is None:
+            self._doubt(
+                name,
+                "durations",
+                f"In {name!r}, cells like {text.dropna().iloc[0]!r} may be durations, such as "
+                "paces. They are read as times of day",
+            )
+        if not are_durations:
             dates = cells.to_dates(text, self._choose_order(name, text))
             self._note_unread(name, text, dates, "dates")
             return dates
@@ -139,6 +202,15 @@ class Converter:
         self.notes.append(f"In {name!r}, the cells are read as durations{how}.")
         self._note_unread(name, text, values, "durations")
         return values
+
+    def find_compact_dates(self, frame: pd.DataFrame) -> None:
+        """Turn numbers like 20010131 into dates, where the column's name says that they are."""
+        for name in frame:
+            if frame[name].dtype.kind == "f" and _DATE_NAME.search(name):
+                dates = cells.compact_dates(frame[name])
+                if dates is not None:
+                    frame[name] = dates
+                    self.notes.append(f"In {name!r}, the numbers are dates, as in 20240131.")
 
     def _choose_mark(self, name: str, marks: str, settled: set[str], text: pd.Series) -> str:
         if self.decimal or len(marks) < 2:
@@ -188,10 +260,7 @@ class Converter:
     def _note_unread(self, name: str, text: pd.Series, values: pd.Series, kind: str) -> None:
         unread = text[text.notna() & values.isna()]
         is_censored = unread.str.fullmatch(cells.CENSORED) & (kind == "numbers")
-        if len(others := unread[~is_censored]):
-            self.notes.append(
-                f"Cells of {name!r} that are not {kind}, and count as missing: {_examples(others)}."
-            )
+        self.notes += unread_note(name, unread[~is_censored], kind)
         if is_censored.any():
             self.notes.append(
                 Doubt(
@@ -200,6 +269,12 @@ class Converter:
                     "out biases the estimate. Report their share beside it."
                 )
             )
+
+
+def unread_note(name: str, unread: pd.Series, kind: str) -> list[str]:
+    if unread.empty:
+        return []
+    return [f"Cells of {name!r} that are not {kind}, and count as missing: {_examples(unread)}."]
 
 
 def _examples(cells: pd.Series) -> str:

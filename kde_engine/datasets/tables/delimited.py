@@ -1,86 +1,23 @@
 """Text with one row on each line: from its bytes to its cells and their names."""
 
 import re
-from dataclasses import replace
-from itertools import islice
 
 import pandas as pd
 
 from kde_engine.datasets.tables import aligned, body, comments, layout, limits, words
-from kde_engine.datasets.tables.cells import is_value
+from kde_engine.datasets.tables.account import Account
+from kde_engine.datasets.tables.cells import Kind, is_value
+from kde_engine.datasets.tables.choice import choose
 from kde_engine.datasets.tables.encoding import as_utf8, with_newlines
-from kde_engine.datasets.tables.evidence import Row, usual_length
 from kde_engine.datasets.tables.raw import RawTable
-from kde_engine.datasets.tables.separators import Head, Trial
-from kde_engine.datasets.tables.table import SEPARATORS, Options
+from kde_engine.datasets.tables.rows import usual_length
+from kde_engine.datasets.tables.search import find_blocks, titles
+from kde_engine.datasets.tables.table import Options
+from kde_engine.datasets.tables.text_source import TextSource
 from kde_engine.exceptions import DataError
 
-_HEAD_BYTES = 2_000_000
-_HEAD_LINES = 1000  # beside comments, and beyond a header's line that is given
-_LINE_END = re.compile(rb"\r+\n?|\n")
-_BYTE_ORDER_MARK = "\ufeff".encode()
-
-
-def _read_head(content: bytes, options: Options) -> Head:
-    text = with_newlines(content[:_HEAD_BYTES].decode(errors="ignore")).lstrip("\ufeff")
-    lines = text.split("\n")
-    if len(content) > _HEAD_BYTES and len(lines) > 1:
-        lines.pop()  # it is cut short
-    plain = (i for i, line in enumerate(lines) if line.strip() and line.lstrip()[0] not in "#@%/")
-    end = next(islice(plain, _HEAD_LINES + (options.header_line or 0), None), len(lines))
-    return Head(lines[:end], options)
-
-
-def _choose_trial(head: Head, options: Options) -> tuple[Trial, dict[str, str]]:
-    separator = options.separator
-    if declared := comments.DECLARED_SEPARATOR.fullmatch(head.lines[0]):
-        names = {character: name for name, character in SEPARATORS.items()}
-        separator = separator or names.get(declared[1])
-    trial, doubtful = (head.trial(separator), False) if separator else head.best_trial()
-    doubt = (
-        "The commas may part columns, or the digits of one column. They are read as parting columns"
-    )
-    return trial, {"separator": doubt} if doubtful else {}
-
-
-def _with_declared_names(trial: Trial, head: Head, options: Options) -> Trial:
-    """Take the names from a directive, unless a plain line of the table holds them."""
-    found = trial.layout
-    if options.header is False or options.header_line:
-        return trial
-    if trial.separator == "space" and comments.is_molecule(head.lines):
-        return replace(trial, layout=layout.Layout(2, Row(["element", "x", "y", "z"], 0)))
-    header = found.header
-    is_weak = header is None or (
-        header.is_comment and (trial.separator == "space" or ":" in header.cell(0))
-    )
-    if trial.body and is_weak:
-        above = head.lines[: trial.body[0].line - 1]
-        if names := comments.declared_names(above, usual_length(trial.body)):
-            return replace(trial, layout=layout.Layout(found.start, Row(names, 0)))
-    return trial
-
-
-def _offset_of_line(content: bytes, line: int) -> int:
-    if line == 1:
-        return len(_BYTE_ORDER_MARK) if content.startswith(_BYTE_ORDER_MARK) else 0
-    return next(islice(_LINE_END.finditer(content), line - 2, None)).end()
-
-
-def _cut_by_position(
-    text: str, header: str, notes: list[str]
-) -> tuple[pd.DataFrame, list[aligned.Span]] | None:
-    limits.check_shape(text.count("\n"), 1)
-    every = [line.expandtabs() for line in text.split("\n") if line.strip()]
-    lines = aligned.without_footer(every)
-    if (fields := aligned.find_fields(lines, header)) is None:
-        return None
-    limits.check_shape(len(lines), len(fields))
-    whole = pd.Series(lines, dtype="string[pyarrow]")
-    notes.append("The columns are aligned, and are cut by position.")
-    if len(lines) < len(every):
-        notes.append(f"Lines skipped below the data: {len(every) - len(lines)}.")
-    return pd.DataFrame({i: whole.str.slice(*span) for i, span in enumerate(fields)}), fields
+_KEY_NAME = re.compile(r"(?i)id|name|site|station|sample|index|no")
+_TIME_NAME = re.compile(r"(?i)(?:year|month|week|day|date|time|period).*")
 
 
 def _uneven_rows(frame: pd.DataFrame, count: int) -> tuple[pd.Series, pd.Series]:
@@ -95,35 +32,37 @@ def _lacks_only_remarks(frame: pd.DataFrame, short: pd.Series, count: int) -> bo
     valued = [c for c in range(count) if whole[c].map(is_value).mean() > 0.5]
     if not valued:
         return True
-    return max(valued) < count - 1 and bool(frame.loc[short, max(valued)].map(is_value).all())
+    return max(valued) < count - 1 and all(map(is_value, frame.loc[short, max(valued)]))
 
 
 class _Reader:
     def __init__(self, content: bytes, options: Options, notes: list[str]) -> None:
-        self._content, self._options, self._notes = content, options, notes
-        self._head = _read_head(content, options)
-        if not any(line.strip() for line in self._head.lines):
+        if not re.search(rb"[^\s\xef\xbb\xbf]", content):
             raise DataError("The file has no rows. Choose one that holds a table.")
-        trial, self._doubts = _choose_trial(self._head, options)
-        self._trial = _with_declared_names(trial, self._head, options)
+        self._options, self._notes = options, notes
+        self._source = TextSource(content, options)
+        self._block, self._blocks = find_blocks(self._source, options)
+        self._trial, self._sample = self._block.draft, self._block.sample
         self._names, self._units = self._trial.layout.names, layout.units_of(self._trial.layout)
-        self._doubts |= self._trial.layout.doubts
+        self._doubts = dict(self._trial.layout.doubts)
         self._short_rows: pd.DataFrame | None = None
 
     def read(self) -> RawTable:
-        trial, notes = self._trial, self._notes
-        if not trial.body:
+        trial, block, notes = self._trial, self._block, self._notes
+        if not self._sample:
             raise DataError("The table has no rows. Choose a file that holds data.")
+        sheets = titles(self._source, self._blocks) if len(self._blocks) > 1 else []
+        if sheets:
+            choose(sheets, None, notes, sheets[self._blocks.index(block)])
         if trial.separator != "none":
             notes.append(f"Columns are separated by {trial.separator}s.")
-        position = len(notes)
-        layout.describe(trial.layout, trial.rows, notes)
+        position, account = len(notes), Account(self._source, block, self._blocks)
+        notes += account.notes()
         frame, skipped = self._read_body()
-        header = trial.layout.header
-        skipped += sum(self._head.is_comment[: trial.body[0].line - 1])
-        skipped -= bool(header and header.is_comment)
-        skipped -= bool(comments.DECLARED_SEPARATOR.fullmatch(self._head.lines[0]))
-        if skipped:
+        above = (row.line for row in trial.rows if row.is_comment and row.line < block.extent.first)
+        skipped += sum(account.role(line) in ("title", "units") for line in above)
+        skipped -= bool(comments.DECLARED_SEPARATOR.fullmatch(self._source.text(1)))
+        if skipped > 0:
             notes.insert(position, f"Comment lines skipped: {skipped:,}.")
         if trial.separator == "bar":
             self._names = [re.sub(r"^(\*\*|`)(.+)\1$", r"\2", name.strip()) for name in self._names]
@@ -133,57 +72,70 @@ class _Reader:
             self._units,
             trial.separator,
             is_grid=True,
+            sheets=tuple(sheets),
             doubts=self._doubts,
             short_rows=self._short_rows,
+            totals=[row.cells for row in block.totals],
+            lines=account.lines(),
         )
 
     def _read_body(self) -> tuple[pd.DataFrame, int]:
         """Return the cells, and the number of comments among them."""
-        trial, sample = self._trial, self._trial.body
-        offset = _offset_of_line(self._content, sample[0].line)
+        trial, sample, extent = self._trial, self._sample, self._block.extent
+        first = sample[0].line
         # In a single column, a blank line is a row with an empty cell.
         keeps_blanks = self._options.as_written and trial.separator == "none"
-        if not trial.is_aligned:
+        if not trial.fields:
             self._place_short_header()
-        if not (trial.is_aligned or keeps_blanks):
-            point_is_decimal = self._options.decimal != "," and trial.separator != "semicolon"
-            as_floats = point_is_decimal and not self._options.as_written
-            frame = body.read_quickly(self._content, offset, sample, trial.separator, as_floats)
+        if not (trial.fields or keeps_blanks):
+            frame = self._source.parse_quickly(trial, sample, first, extent.end, extent.skipped)
             if frame is not None:
                 return frame, 0
-        text, skipped = with_newlines(self._content[offset:].decode()), 0
+        content, start, stop = self._source.lines.without(extent.skipped, first, extent.end)
+        text, skipped = with_newlines(content[start:stop].decode()), 0
         if any(mark in text for mark in ("#", "//", "% ", "```", "&", "---", "===")):
             text, skipped = comments.COMMENT.subn("", text)
-        text = text.strip("\n") if keeps_blanks else "\n" * (sample[0].line - 1) + text
+        text = text.strip("\n") if keeps_blanks else "\n" * (first - 1) + text
         if trial.separator == "space":
             return self._read_spaced(text), skipped
         rows = [*sample, *filter(None, [trial.layout.header])]
         return body.read_carefully(text, rows, trial.separator, keeps_blanks), skipped
 
     def _read_aligned(self, text: str) -> pd.DataFrame | None:
-        found = self._trial.layout
-        lines = [
-            self._head.aligned_text(row) if row and row.line else ""
-            for row in (found.header, found.units)
-        ]
-        if '"' in text or not (result := _cut_by_position(text, lines[0], self._notes)):
+        trial = self._trial
+        limits.check_shape(text.count("\n"), 1)
+        names = [trial.head.aligned_text(trial.by_line[line]) for line in self._block.name_lines]
+        lines = [line.expandtabs() for line in text.split("\n") if line.strip()]
+        if trial.is_ruled:
+            fields = trial.fields
+        elif '"' in text or not (fields := aligned.find_fields(lines, self._header_text()) or ()):
             return None
-        frame, fields = result
-        if lines[0]:
-            self._names = aligned.cut_words(lines[0], fields)
-        self._units = list(map(words.bare_unit, aligned.cut_words(lines[1], fields)))
-        return frame
+        limits.check_shape(len(lines), len(fields))
+        self._notes.append("The columns are aligned, and are cut by position.")
+        if names:
+            self._names = aligned.stacked(names, fields)
+        units = trial.head.aligned_text(trial.layout.units) if trial.layout.units else ""
+        self._units = list(map(words.bare_unit, aligned.cut_words(units, fields)))
+        whole = pd.Series(lines, dtype="string[pyarrow]")
+        columns = [whole.str.slice(*span) for span in fields]
+        if '"' in text:
+            columns = [cells.str.replace(r'^ *"(.*)" *$', r"\1", regex=True) for cells in columns]
+        return pd.DataFrame(dict(enumerate(columns)))
+
+    def _header_text(self) -> str:
+        header = self._trial.layout.header
+        return self._trial.head.aligned_text(header) if header and header.line else ""
 
     def _read_spaced(self, text: str) -> pd.DataFrame:
         """Split at spaces. A short row's cells are placed by position, or not at all."""
-        if self._trial.is_aligned:
+        if self._trial.fields:
             if (frame := self._read_aligned(text)) is not None:
                 return frame
             raise DataError(
                 "The columns are aligned at the top of the file, and not further down. "
                 "Save the table with commas or tabs between its cells."
             )
-        sample = self._trial.body
+        sample = self._sample
         frame = body.read_carefully(text, sample, "space")
         count = max(usual_length(sample), min(len(self._names), frame.shape[1] - 1))
         short, long = _uneven_rows(frame, count)
@@ -210,21 +162,22 @@ class _Reader:
 
     def _place_short_header(self) -> None:
         """Decide which column lacks its name: the last, or the first, as with R's row names."""
-        sample, header = self._trial.body, self._trial.layout.header
+        sample, header = self._sample, self._trial.layout.header
         count = len(self._names) + 1
         if not header or usual_length(sample) < count:
             return
         if max(row.width for row in sample) != count:
             return
         labels = [row.cell(0) for row in sample]
-        is_quoted = self._head.lines[sample[0].line - 1].lstrip().startswith('"')
+        is_quoted = self._source.text(sample[0].line).lstrip().startswith('"')
         is_counting = labels == [str(row) for row in range(1, len(labels) + 1)]
         is_text = not any(map(is_value, labels))
         could_be = len(set(labels)) == len(labels) and not any(
             "." in c and is_value(c) for c in labels
         )
-        is_named = bool(
-            re.search(r"(?i)^(?:id|name|site|station|sample|index|no)$", self._names[0])
+        first_name = self._names[0].strip()
+        is_named = _KEY_NAME.fullmatch(first_name) or (
+            sample[0].kind(0) == Kind.DATE and _TIME_NAME.fullmatch(first_name)
         )
         from_r = is_text or (is_counting and self._trial.separator in ("tab", "space"))
         row_names = self._options.row_names

@@ -1,6 +1,7 @@
 """Telling durations from times of day, which are written alike."""
 
 import re
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,20 @@ _SPELLED_FORM = (
 )
 DURATION = re.compile(f"{_CLOCK_FORM}|{_SPELLED_FORM}")
 
-_DURATION_NAME = re.compile(r"(?i)duration|dauer|durée|elapsed|(?<![a-z])(?:pace|lap|split)|mm:ss")
+_DURATION_NAME = re.compile(
+    r"(?i)dura[tcç]|dauer|durée|elapsed|(?<![a-z])(?:pace|lap|split)|mm:ss|min ?/ ?(?:km|mi)"
+)
+_DISTANCE_NAME = re.compile(r"(?i)dist|strecke|(?<![a-z])(?:km|miles?|meters|metres)(?![a-z])")
+_CLOCK_NAME = re.compile(
+    r"(?i)start|begin|wake|woke|bed|rise|dawn|depart|arriv|clock|uhr|hour|heure|hora|of day|"
+    r"(?<![a-z])(?:at|am|end|up|utc|gmt|local)(?![a-z])"
+)
 _HOURS_NAME = re.compile(r"(?i)(?<![a-z])(?:hours|hrs|h+:mm)(?![a-z])")
 
 # Times of day are seldom all this early, while races and calls are seldom longer.
 _SMALL_HOURS = 7
+_SLOWEST_PACE = 15  # minutes
+_FEWEST_FOR_ORDER = 5
 
 
 def _parts(cells: pd.Series) -> pd.DataFrame:
@@ -28,23 +38,46 @@ def _parts(cells: pd.Series) -> pd.DataFrame:
     return cells.str.extract(f"^{_CLOCK_FORM}$").replace("", pd.NA)
 
 
-def are_durations(name: str, cells: pd.Series) -> bool:
-    """Tell whether distinct cells that are written with colons are durations, not times of day."""
+def _are_durations(name: str, cells: pd.Series) -> bool | None:
+    """Tell whether distinct cells with colons are durations or times of day. None if unsure."""
     if cells.str.fullmatch(_SPELLED_FORM).any():
         return True
     parts = _parts(cells).dropna(subset=2)
-    if len(parts) < len(cells) / 2:
-        return False
     has_three = parts[1].notna()
     leading = parts[1].fillna(parts[2])
-    hours = leading.astype(int)
+    hours, is_unpadded = leading.astype(int), (leading.str.len() == 1).any()
     beyond_a_day = (hours > 23) & ~cells[parts.index].isin(["24:00", "24:00:00"])
     has_fraction = parts[3].str.len() > 2
-    # One bad cell among many times of day does not make them durations.
-    if beyond_a_day.mean() > 0.01 or parts[0].notna().any() or (has_fraction & ~has_three).any():
+    # One bad cell among many times of day that a program wrote does not make them durations.
+    if beyond_a_day.mean() > (0 if is_unpadded else 0.01) or parts[0].notna().any():
         return True
     is_short = hours.max() < _SMALL_HOURS and (leading.str.len() == 1).all() and has_three.any()
-    return bool(is_short or _DURATION_NAME.search(name))
+    if is_short or (has_fraction & ~has_three).any() or _DURATION_NAME.search(name):
+        return True
+    # A log's times of day rise from row to row.
+    rises = to_durations(cells[parts.index], False).diff().dropna() > pd.Timedelta(0)
+    if len(rises) < _FEWEST_FOR_ORDER or rises.mean() > 0.85 or _CLOCK_NAME.search(name):
+        return False
+    if has_three.all():
+        return True if hours.max() == 0 else None if hours.max() < _SMALL_HOURS else False
+    is_early = hours.quantile(0.95) < (_SLOWEST_PACE if is_unpadded else 10)
+    return None if is_early else False
+
+
+def readings(
+    columns: Mapping[str, pd.Series], names: Sequence[str], given: bool | None
+) -> dict[str, bool | None]:
+    """Tell for each column of dates or times whether it is of durations. None if unsure."""
+    found: dict[str, bool | None] = dict.fromkeys(columns, False)
+    for name, text in columns.items():
+        if text.dropna().head(500).str.fullmatch(DURATION.pattern).mean() >= 0.5:
+            distinct = pd.Series(text.dropna().unique())
+            is_spelled = bool(distinct.str.fullmatch(_SPELLED_FORM).any())
+            found[name] = _are_durations(name, distinct) if given is None else given or is_spelled
+    # Beside a distance, such cells are the paces and the times of runs.
+    if any(map(_DISTANCE_NAME.search, names)):
+        return {name: reading is not False for name, reading in found.items()}
+    return found
 
 
 def counts_hours(name: str) -> bool:

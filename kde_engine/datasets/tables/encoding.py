@@ -17,6 +17,7 @@ _MARKS = {
 }
 _MIXED = "utf-8, with a few bytes of cp1252"
 _WINDOWS_FALLBACK = "kernelscope-cp1252"
+_CONTROL_BYTES = re.compile(rb"[\0-\x08]")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
 
 
@@ -54,6 +55,10 @@ def _guess(content: bytes) -> str:
     return "utf-8"
 
 
+def _not_text() -> DataError:
+    return DataError("The file is neither text nor a known format. Save the table as CSV.")
+
+
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     """Decode a file's bytes, and turn every line ending into a newline."""
     chosen = encoding or _guess(content)
@@ -66,13 +71,15 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     except LookupError:
         raise DataError(f"There is no encoding {chosen!r}. Try utf-8 or cp1252.") from None
     except UnicodeDecodeError as error:
+        if not (encoding or content.startswith(tuple(_MARKS))) and _CONTROL_BYTES.search(content):
+            raise _not_text() from None
         raise DataError(
             f"The file is not {chosen} text: byte {error.start:,} does not fit. "
             "Save it as UTF-8, or name its encoding."
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise DataError("The file is neither text nor a known format. Save the table as CSV.")
+        raise _not_text()
     if chosen != "utf-8":
         notes.append(f"The text is read as {chosen}.")
     if re.search("[０-９]", text):

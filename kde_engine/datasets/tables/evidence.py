@@ -1,87 +1,179 @@
 """What a table's columns hold, and so whether a row is one of its rows of data."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from enum import Enum, auto
 
 from kde_engine.datasets.tables import words
-from kde_engine.datasets.tables.cells import Kind, kind_of
+from kde_engine.datasets.tables.cells import VALUES, Kind, is_missing, kind_of
+from kde_engine.datasets.tables.rows import Row, blocks_of, series_kind, usual_length
+from kde_engine.datasets.tables.table import Options
+from kde_engine.memo import cached_property
 
 _MOST_ROWS = 150
-_VALUES = Kind.NUMBER, Kind.DATE
+_LAST_KEY = 100
+_FAR = 10  # ranges of a column, beyond which a number is no sign that its line is a row
+_YEAR = re.compile("(?:1[89]|20)[0-9]{2}")
 _PLAIN_NUMBER = re.compile(r"\s*-?[0-9]+(?:\.[0-9]+)?\s*")
 
 
-class Row(NamedTuple):
-    cells: Sequence[str]
-    line: int  # on which it starts, counted from 1
-    is_comment: bool = False  # its cells are then without the mark
+class Fit(Enum):
+    """How a line fits a table's columns."""
 
-    @property
-    def width(self) -> int:
-        """The number of cells up to the last one that is not empty."""
-        return next((i for i in range(len(self.cells), 0, -1) if self.cells[i - 1].strip()), 0)
-
-    def cell(self, column: int) -> str:
-        return self.cells[column].strip() if column < len(self.cells) else ""
-
-
-def usual_length(rows: Sequence[Row]) -> int:
-    lengths = Counter(len(row.cells) for row in rows if row.width)
-    return max(lengths, key=lambda length: (lengths[length], length), default=0)
+    ROW = auto()
+    FLAWED = auto()  # a row if it touches one, and otherwise text
+    TEXT = auto()
+    EMPTY = auto()  # or a comment
 
 
 class Evidence:
-    """The kind of each column, inferred from the lower two thirds of the rows that hold a value."""
+    """The kind of each column, inferred from the lower two thirds of one block of rows.
 
-    def __init__(self, rows: Sequence[Row]) -> None:
-        filled = [row for row in rows if row.width and not row.is_comment]
-        valued = [row for row in filled if any(kind_of(cell) in _VALUES for cell in row.cells)]
-        lower = (valued[len(valued) // 3 :] or filled)[-_MOST_ROWS:]
+    That is the block with the most values, or the first if the caller has said where it starts.
+    """
+
+    def __init__(self, rows: Sequence[Row], options: Options) -> None:
+        takes_first = options.header_line or options.first_line
+        blocks = blocks_of(rows)
+        valued = max(blocks[:1] if takes_first else blocks, key=_value_count)
+        self.block_above = blocks[blocks.index(valued) - 1] if valued is not blocks[0] else []
+        self._valued = valued
+        valued = _without_outsiders(valued)
+        lower = (valued[len(valued) // 3 :] or [row for row in rows if row.is_filled])[-_MOST_ROWS:]
         self.length = usual_length(lower)
         self._rows = [row for row in lower if len(row.cells) > self.length / 2]
         self.longest = max((len(row.cells) for row in self._rows), default=0)
-        self._valued = valued
-        counts = [
-            Counter(kind_of(row.cell(column)) for row in self._rows)
-            for column in range(self.longest)
-        ]
+        counts = [Counter(row.kind(c) for row in self._rows) for c in range(self.longest)]
         present = [count.total() - count[Kind.MISSING] for count in counts]
         most = max(present, default=0)
         self.used = [column for column, count in enumerate(present) if count > most / 10]
         self.kinds: dict[int, Kind] = {}  # of the columns of numbers or dates
         for column in self.used:
-            kind = max(_VALUES, key=counts[column].__getitem__)
+            kind = max(VALUES, key=counts[column].__getitem__)
             if counts[column][kind] >= max(counts[column][Kind.WORD], 1):
                 self.kinds[column] = kind
+        filled = {c: counts[c][kind] for c, kind in self.kinds.items() if c < _LAST_KEY}
+        full = [column for column in filled if filled[column] >= 0.95 * max(filled.values())]
+        # The first and the last of the columns whose values hardly any row lacks.
+        self.keys = sorted({*full[:1], *full[-1:]})
 
     def given(self, row: Row) -> list[str]:
-        return [cell for cell in map(row.cell, self.used) if kind_of(cell) != Kind.MISSING]
+        return [row.cell(column) for column in self.used if row.kind(column) != Kind.MISSING]
 
     def values_in(self, row: Row) -> int:
         """Count the cells that are of their column's kind."""
-        return sum(kind_of(row.cell(column)) == kind for column, kind in self.kinds.items())
+        return sum(row.kind(column) == kind for column, kind in self.kinds.items())
+
+    @cached_property
+    def _codes(self) -> set[str]:
+        """The words that recur in place of a value, in rows that hold other values."""
+        sample = {row.line: row for row in (*self._valued[:_MOST_ROWS], *self._rows)}.values()
+        rows = [row for row in sample if len(row.cells) == self.length and self.values_in(row)]
+        found = Counter(row.cell(c) for row in rows for c in self.kinds if row.kind(c) == Kind.WORD)
+        return {word for word, count in found.items() if count > 2}
+
+    def _misfits(self, row: Row) -> int:
+        """Count the cells that are neither of their column's kind nor missing."""
+        return sum(
+            row.kind(column) not in (kind, Kind.MISSING, Kind.GAP)
+            and row.cell(column) not in self._codes
+            for column, kind in self.kinds.items()
+        )
 
     def is_data(self, row: Row) -> bool:
-        found = [kind_of(row.cell(column)) for column in self.kinds]
-        others = sum(kind not in (Kind.MISSING, Kind.GAP) for kind in found) - self.values_in(row)
         reaches = len(row.cells) > max(self.used, default=0) / 2
-        return not row.is_comment and reaches and self.values_in(row) > others
+        return not row.is_comment and reaches and self.values_in(row) > self._misfits(row)
+
+    @cached_property
+    def _ranges(self) -> dict[int, list[float]]:
+        columns = defaultdict(list)
+        for row in self._rows:
+            for column, value in row.numbers.items():
+                columns[column].append(value)
+        return {column: [min(values), max(values)] for column, values in columns.items()}
+
+    def far_values(self, row: Row, neighbour: Row | None = None) -> int:
+        """Count the numbers that lie far from their columns, which may drift to a `neighbour`."""
+        count, beside = 0, neighbour.numbers if neighbour else {}
+        for column in row.numbers.keys() & self._ranges.keys() & self.kinds.keys():
+            ends = self._ranges[column] + ([beside[column]] if column in beside else [])
+            low, high, value = min(ends), max(ends), row.numbers[column]
+            count += max(low - value, value - high) > _FAR * ((high - low) or abs(high) or 1)
+        return count
+
+    def fit(self, row: Row, neighbour: Row | None = None) -> Fit:
+        """Judge a line. `neighbour` is the nearest row of data, if one is known."""
+        if not row.is_filled:
+            return Fit.EMPTY
+        if self.is_plain_row(row):
+            return Fit.ROW
+        is_whole = len(row.cells) >= self.length and row.width <= self.length
+        values, misfits = self.values_in(row), self._misfits(row)
+        if is_whole and values > misfits:
+            is_header = row.width > 1 < len(row.numbers) == self.far_values(row, neighbour)
+            return Fit.TEXT if is_header and series_kind(row) == "years" else Fit.ROW
+        near = values - self.far_values(row, neighbour)
+        if Kind.WORD not in row.kinds or near > misfits:
+            return Fit.FLAWED
+        if words.is_remark(row.cells):
+            return Fit.TEXT
+        if not is_whole:
+            return Fit.FLAWED if self._is_shifted(row) or self._is_a_label(row) else Fit.TEXT
+        if not misfits:
+            return Fit.TEXT if self._has_long_label(row) else Fit.FLAWED
+        is_full = len(self.given(row)) == len(self.used)
+        is_one_code = len({row.cell(column) for column in self.kinds}) == 1
+        return Fit.FLAWED if near or (is_full and is_one_code) else Fit.TEXT
+
+    def is_plain_row(self, row: Row) -> bool:
+        """Pass nearly every row quickly, by its length and two cells. Years may be a header."""
+        if not self.kinds or row.is_comment:
+            return row.is_filled
+        if len(row.cells) != self.length or len(self.keys) < min(len(self.kinds), 2):
+            return False
+        is_like = all(kind_of(row.cells[key]) is self.kinds[key] for key in self.keys)
+        return is_like and not all(_YEAR.fullmatch(row.cell(key)) for key in self.keys)
+
+    def _is_shifted(self, row: Row) -> bool:
+        """Tell whether a separator within a label may have moved a row's values on."""
+        has_labels, is_long = len(self.used) > len(self.kinds), row.width > self.length
+        others = len(row.cells) - row.kinds.count(Kind.WORD)
+        return has_labels and is_long and row.has_value and others >= len(self.kinds)
+
+    def _is_a_label(self, row: Row) -> bool:
+        """Tell whether a short line is like the start of a row, up to its first value."""
+        shapes = self._shapes.items()
+        is_like = all(words.shape(row.cell(c)) == shape for c, shape in shapes if c < row.width)
+        return bool(shapes) and is_like and not self._misfits(row)
+
+    def _has_long_label(self, row: Row) -> bool:
+        """Tell whether a line has a text that is far longer than any other in its column."""
+        return any(
+            len(cell) > 20 + 2 * max(len(other.cell(column)) for other in self._rows)
+            for column, cell in enumerate(row.cells)
+            if len(cell) > 20
+        )
 
     def _below(self, row: Row, column: int) -> list[str]:
         cells = (other.cell(column) for other in self._valued if other.line > row.line)
-        return [cell for cell in cells if kind_of(cell) != Kind.MISSING]
+        return [cell for cell in cells if not is_missing(cell)]
+
+    @cached_property
+    def _shapes(self) -> dict[int, str]:
+        """The pattern of each column of text that has one."""
+        found = {}
+        for column in set(self.used) - set(self.kinds):
+            cells = (row.cell(column) for row in self._rows)
+            shapes = Counter(words.shape(cell) for cell in cells if not is_missing(cell))
+            if shapes and shapes.most_common(1)[0][1] >= 0.75 * shapes.total():
+                found[column] = shapes.most_common(1)[0][0]
+        return found
 
     def has_usual_labels(self, row: Row) -> bool:
         """Tell whether the columns of text have a pattern each, which the row's cells share."""
-        matches = []
-        for column in set(self.used) - set(self.kinds):
-            shapes = Counter(map(words.shape, self._below(row, column)))
-            if shapes and shapes.most_common(1)[0][1] >= 0.75 * shapes.total():
-                matches.append(shapes.most_common(1)[0][0] == words.shape(row.cell(column)))
-        return bool(matches) and all(matches)
+        shapes = self._shapes.items()
+        return bool(shapes) and all(words.shape(row.cell(c)) == shape for c, shape in shapes)
 
     def has_gap_words(self, row: Row) -> bool:
         """Tell whether a row's words stand for missing values: known ones, or ones that recur."""
@@ -97,11 +189,11 @@ class Evidence:
 
     def numbers_are_names(self, row: Row) -> bool | None:
         """Tell whether a first row of years, or of 0, 1, 2, is a header. None if it may be."""
-        numbers = _numbers_in(row)
+        numbers = row.numbers
         values = list(numbers.values())
-        below = [other for other in self._valued if other.line > row.line]
-        alike = sum(bool(_series_kind(list(_numbers_in(other).values()))) for other in below)
-        if not (series := _series_kind(values)) or not below or alike > len(below) / 2:
+        below = [other for other in self._valued if other.line > row.line][:_MOST_ROWS]
+        alike = (bool(series_kind(other)) for other in below)
+        if not (series := series_kind(row)) or not below or sum(alike) > len(below) / 2:
             return False
         columns = [(value, self._below(row, column)) for column, value in numbers.items()]
         columns = [(value, cells) for value, cells in columns if cells]
@@ -125,19 +217,19 @@ class Evidence:
         return None if far and differs else False
 
 
-def _numbers_in(row: Row) -> dict[int, float]:
-    return {i: float(cell) for i, cell in enumerate(row.cells) if _PLAIN_NUMBER.fullmatch(cell)}
+def _value_count(rows: Sequence[Row]) -> int:
+    return len(rows) * len(rows[len(rows) // 2].values) if rows else 0
 
 
-def _series_kind(values: list[float]) -> str:
-    """Name the kind of series that could be a table's names, or return nothing."""
-    steps = {round(after - before, 9) for before, after in pairwise(values)}
-    if values and all(value.is_integer() and 1800 <= value <= 2100 for value in values):
-        return "years" if all(s > 0 for s in steps) or all(s < 0 for s in steps) else ""
-    if values and values == list(range(len(values))):
-        return "from zero"
-    is_even = len(steps) == 1 and min(steps) > 0
-    return "even" if is_even and (len(values) > 2 or values == [1, 2]) else ""
+def _without_outsiders(rows: list[Row]) -> list[Row]:
+    """Drop the lines above and below the rows of that length which holds the most values."""
+    by_length = defaultdict(list)
+    for place, row in enumerate(rows):
+        if not words.is_prose(row.cells):
+            by_length[len(row.cells)].append(place)
+    alike = (places for places in by_length.values() if len(places) > 2)
+    places = max(alike, key=lambda own: _value_count([rows[p] for p in own]), default=None)
+    return rows[places[0] : places[-1] + 1] if places else rows
 
 
 def _is_far(value: float, cells: list[str]) -> bool:

@@ -111,7 +111,7 @@ class _OdsScan:
 
     def _begin_sheet(self, name: str) -> None:
         self._name, self._rows, self._columns = name, array("q"), array("q")
-        self._row = self._column = self._repeats = self._filled = 0
+        self._row = self._column = self._repeats = self._width = self._filled = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
@@ -121,14 +121,22 @@ class _OdsScan:
             self._repeats = int(attributes.get("table:number-rows-repeated", 1))
             self._row, self._column = self._row + self._repeats, 0
         elif tag.endswith("table-cell"):
-            repeats = int(attributes.get("table:number-columns-repeated", 1))
-            self._column += repeats
-            if "office:value-type" in attributes:
-                if max(repeats, self._repeats) > 1:
-                    limits.check_shape(self._repeats, repeats)
-                self._filled += repeats * self._repeats
-                self._rows.append(self._row)
-                self._columns.append(self._column)
+            self._width = int(attributes.get("table:number-columns-repeated", 1))
+            self._column += self._width
+            if any(name.startswith("office:") for name in attributes):
+                self._fill()
+        elif tag == "text:p":  # a cell can hold text without declaring a type
+            self._fill()
+
+    def _fill(self) -> None:
+        """Count the current cell, once."""
+        width, self._width = self._width, 0
+        if width:
+            if max(width, self._repeats) > 1:
+                limits.check_shape(self._repeats, width)
+            self._filled += width * self._repeats
+            self._rows.append(self._row)
+            self._columns.append(self._column)
 
     def end_sheet(self) -> None:
         if not self._rows:

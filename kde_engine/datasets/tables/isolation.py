@@ -126,8 +126,8 @@ class _Child:
         wire.send_message(self._requests, options=options, limits=shared, budget=self._budget)
         wire.send_bytes(self._requests, content)
         answer = wire.receive_message(self._answers)
-        if "text_size" in answer:  # compressed text gets the budget of its unpacked size
-            self._budget = max(self._budget, _budget(answer["text_size"]))
+        if "unpacked_size" in answer:  # a packed file gets the budget of its unpacked size
+            self._budget = max(self._budget, _budget(answer["unpacked_size"]))
             wire.send_message(self._requests, budget=self._budget)
             answer = wire.receive_message(self._answers)
         if "out_of_memory" in answer:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from kde_engine.datasets.tables import words
-from kde_engine.datasets.tables.cells import is_value
-from kde_engine.datasets.tables.evidence import Evidence, Row
+from kde_engine.datasets.tables.evidence import Evidence
+from kde_engine.datasets.tables.rows import Row, are_alike
 from kde_engine.datasets.tables.table import Options
 from kde_engine.exceptions import DataError
 
@@ -15,7 +15,6 @@ from kde_engine.exceptions import DataError
 _LOOSE_SEPARATORS = "space", "aligned", "none"
 _MOST_STRAY_LINES = 3
 _MOST_CANDIDATES = 30
-_SEARCHED_ROWS = 150  # below the first that looks like data, for a later header
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Layout:
     header: Row | None = None
     units: Row | None = None
     doubts: dict[str, str] = field(default_factory=dict)  # as in `RawTable`
+    name_lines: tuple[int, ...] = ()  # the header's, where it has several
 
     @property
     def names(self) -> list[str]:
@@ -41,17 +41,21 @@ def _tidied(row: Row) -> Row:
             cells[-1] += f" {cell}"
         else:
             cells.append(cell)
-    return row._replace(cells=cells)
+    return replace(row, cells=cells)
 
 
 class _Finder:
-    def __init__(self, rows: Sequence[Row], separator: str | None) -> None:
-        self._evidence = evidence = Evidence(rows)
+    def __init__(self, rows: Sequence[Row], evidence: Evidence, separator: str | None) -> None:
+        self._evidence = evidence
         self._separator = separator
         self._rows = [
             _tidied(row) if separator == "space" and len(row.cells) > evidence.longest else row
             for row in rows
         ]
+        above = evidence.block_above
+        self._top = next(
+            (i for i, row in enumerate(rows) if above and row.line > above[-1].line), 0
+        )
 
     def from_header(self, header: int, doubts: dict[str, str] | None = None) -> Layout:
         """Lay the table out under this row. Units, formats and rules may follow it."""
@@ -79,7 +83,7 @@ class _Finder:
         """Tell whether the line under a likely header holds units, though few of them are known."""
         names, row = self._rows[header], self._rows[index]
         follows_names = index == header + 1 and words.common_names(names.cells) > 0
-        is_row = any(map(is_value, row.cells)) or self._evidence.has_usual_labels(row)
+        is_row = bool(row.values) or self._evidence.has_usual_labels(row)
         return follows_names and not is_row and words.hold_some_units(row.cells)
 
     def find(self, header: bool | None) -> Layout:
@@ -95,10 +99,8 @@ class _Finder:
         if header is False:
             return Layout(self._top_of_data(first))
         named = self._named_above(first)
-        if later := self._later_header(first, named):
-            return later
-        if named and not named.header.is_comment:  # type: ignore[union-attr]
-            return named
+        if named and named.header and self._is_sure(named.header):
+            return self._with_rival(named, named.header, rows[first])
         verdict = evidence.numbers_are_names(rows[first])
         if verdict or (header and not named):
             return self.from_header(first if verdict else self._top_of_data(first))
@@ -107,12 +109,24 @@ class _Finder:
             return Layout(first, doubts={"header": doubt})
         return named or Layout(self._top_of_data(first))
 
+    def _is_sure(self, header: Row) -> bool:
+        """Tell whether a header is too good for a line of years below it to replace it."""
+        return not header.is_comment and self._is_full(header) and header.is_distinct
+
+    def _with_rival(self, named: Layout, header: Row, first: Row) -> Layout:
+        """Doubt a header that stands directly under a few rows like the table's own."""
+        above = self._evidence.block_above
+        if above and above[-1].line == header.line - 1 and are_alike(above[-1], first):
+            return replace(named, doubts=_either_line(header.line, max(above[0].line - 1, 1)))
+        return named
+
     def _first_of_data(self) -> int | None:
         """Return the first row of data of the usual length. Preambles hold numbers too."""
         evidence = self._evidence
 
         def data() -> Iterator[int]:
-            return (i for i, row in enumerate(self._rows) if evidence.is_data(row))
+            below = range(self._top, len(self._rows))
+            return (i for i in below if evidence.is_data(self._rows[i]))
 
         whole = (
             i
@@ -124,7 +138,7 @@ class _Finder:
 
     def _top_of_data(self, first: int) -> int:
         """Return the start of headerless data, with any flawed rows just above `first`."""
-        while first and self._is_flawed_data(self._rows[first - 1]):
+        while first > self._top and self._is_flawed_data(self._rows[first - 1]):
             first -= 1
         return first
 
@@ -149,41 +163,48 @@ class _Finder:
         evidence = self._evidence
         if not row.width or words.is_rule(row.cells) or self._is_flawed_data(row):
             return False
+        if self._separator == "space" and words.is_prose(row.cells):
+            return False
         if row.is_comment:
             is_whole = evidence.length in (row.width, len(row.cells))
             return is_whole or (self._separator != "space" and row.width == evidence.longest)
         if self._separator == "space":
             return evidence.length - 1 <= len(row.cells) <= evidence.longest_below(row)
+        if len(row.cells) < evidence.length - 1:  # a line with values is a setting, or a title
+            return not row.values and 2 * len(row.cells) >= evidence.length > 2 and row.width > 1
         # A table that was saved with its index has no name for the first column.
         return self._is_full(row) or any(map(row.cell, evidence.used[1:]))
 
-    def _fitness(self, row: Row) -> tuple[bool, bool, bool, int]:
+    def _fitness(self, row: Row) -> tuple[bool, bool, bool, bool, int]:
         evidence = self._evidence
         unnamed_index = not row.cell(evidence.used[0]) or len(row.cells) == evidence.length - 1
         named = sum(bool(row.cell(column)) for column in evidence.used)
         return (
+            len(row.cells) >= evidence.length - 1,
             not row.is_comment,
             not words.is_setting(row.cells),
-            not any(map(is_value, row.cells)),
+            not row.values,
             min(named + unnamed_index, len(evidence.used)) - (row.width > evidence.longest),
         )
 
     def _candidates(self, first: int) -> list[int]:
         """Return the rows above the data that fit its columns best, less units and formats."""
         rows = self._rows
-        found = [i for i in range(first) if self._could_name(rows[i])][-_MOST_CANDIDATES:]
+        found = [i for i in range(self._top, first) if self._could_name(rows[i])][
+            -_MOST_CANDIDATES:
+        ]
         if self._separator in _LOOSE_SEPARATORS:
-            # Any remark can have the right number of words, so a comment must lead to the data.
-            found = [i for i in found if not rows[i].is_comment or self._leads_to(i, first)]
+            # Any remark can have the right number of words, so it must lead to the data.
+            found = [i for i in found if self._leads_to(i, first) or self._stands_out(i)]
         described = {
             index
             for i in found
-            if _are_distinct(rows[i]) and self._is_full(rows[i])
+            if rows[i].is_distinct and self._is_full(rows[i])
             for index in range(i + 1, self.from_header(i).start)
             if words.is_annotation(rows[index].cells) or self._are_rare_units(i, index)
         }
         found = [i for i in found if i not in described and not self._is_cut_off(i, first)]
-        best = max((self._fitness(rows[i]) for i in found), default=(False, False, False, 0))
+        best = max((self._fitness(rows[i]) for i in found), default=None)
         return [i for i in found if self._fitness(rows[i]) == best]
 
     def _is_cut_off(self, index: int, first: int) -> bool:
@@ -191,9 +212,18 @@ class _Finder:
         between = self._rows[self.from_header(index).start : self._top_of_data(first)]
         return sum(bool(row.width) and not row.is_comment for row in between) > _MOST_STRAY_LINES
 
+    def _stands_out(self, index: int) -> bool:
+        """Tell whether a line looks like names by itself: spread out, or of common names."""
+        row = self._rows[index]
+        is_spread = self._separator == "aligned" and row.width > 1
+        opens_the_text = not any(other.is_filled for other in self._rows[self._top : index])
+        is_named = is_spread or opens_the_text or words.common_names(row.cells) > 0
+        return is_named and not row.is_comment and not row.values
+
     def _leads_to(self, index: int, first: int) -> bool:
         between = self._rows[index + 1 : self._top_of_data(first)]
-        return all(not row.width or words.is_annotation(row.cells) for row in between)
+        remarks = (row for row in between if row.width and not words.is_annotation(row.cells))
+        return all(row.is_comment and not self._rows[index].is_comment for row in remarks)
 
     def _named_above(self, first: int) -> Layout | None:
         rows = self._rows
@@ -205,7 +235,7 @@ class _Finder:
             upper, lower = rows[chosen], rows[index]
             follows = index == self.from_header(chosen).start and not lower.is_comment
             lead = words.common_names(upper.cells) - words.common_names(lower.cells)
-            if not follows or not _are_distinct(upper) or not rows[index - 1].width:
+            if not follows or not upper.is_distinct or not rows[index - 1].width:
                 chosen, doubts = index, {}
             elif self._is_like_data(index) and not self._is_like_data(chosen):
                 break  # the first row of data, with a word in place of a number
@@ -214,7 +244,7 @@ class _Finder:
             elif lead < 0 or index > chosen + 1 or self._separator in _LOOSE_SEPARATORS:
                 chosen, doubts = index, {}
             else:
-                doubts = _either_line(upper, lower)
+                doubts = _either_line(upper.line, lower.line)
         return self.from_header(chosen, doubts)
 
     def _is_like_data(self, index: int) -> bool:
@@ -222,45 +252,19 @@ class _Finder:
         recurs = any(other.cells == row.cells for other in self._rows[index + 1 :])
         return recurs or self._evidence.has_usual_labels(row)
 
-    def _later_header(self, first: int, named: Layout | None) -> Layout | None:
-        """Find the names of a longer table below a few lines that only look like its data."""
-        rows, evidence = self._rows, self._evidence
-        if len(evidence.used) < 2:
-            return None
-        data = [i for i in range(first, len(rows))[:_SEARCHED_ROWS] if evidence.is_data(rows[i])]
-        for index in range(data[len(data) // 3], first, -1):
-            row = rows[index]
-            names_all = len(evidence.given(row)) == len(evidence.used) and _are_distinct(row)
-            is_repeat = named is not None and named.names == list(row.cells)
-            if row.is_comment or is_repeat or not names_all or any(map(is_value, row.cells)):
-                continue
-            if words.is_annotation(row.cells) or not self._could_name(row):
-                continue
-            if evidence.has_usual_labels(row):
-                continue
-            if not rows[index - 1].width or rows[index - 1].is_comment:
-                return self.from_header(index)
-            if len(evidence.kinds) > 1 or words.common_names(row.cells):
-                other = named.header if named and named.header else rows[first]
-                return self.from_header(index, _either_line(row, other))
-        return None
 
-
-def _are_distinct(row: Row) -> bool:
-    names = [cell.strip() for cell in row.cells if cell.strip()]
-    return len(set(names)) == len(names)
-
-
-def _either_line(taken: Row, other: Row) -> dict[str, str]:
+def _either_line(taken: int, other: int) -> dict[str, str]:
     return {
-        "header_line": f"The table may begin on line {taken.line} or on line {other.line}. "
-        f"Its names are read from line {taken.line}"
+        "header_line": f"The table may begin on line {taken} or on line {other}. "
+        f"Its names are read from line {taken}"
     }
 
 
-def find_layout(rows: Sequence[Row], options: Options, separator: str | None = None) -> Layout:
+def find_layout(
+    rows: Sequence[Row], evidence: Evidence, options: Options, separator: str | None = None
+) -> Layout:
     """Choose the header by how well each line above the data fits the columns below it."""
-    finder = _Finder(rows, separator)
+    finder = _Finder(rows, evidence, separator)
     if options.header_line is None:
         found = finder.find(options.header)
         if options.header and "header" in found.doubts:
@@ -293,14 +297,3 @@ def column_names(header: Sequence[str], count: int, notes: list[str]) -> list[st
         if given and name != given:
             notes.append(f"Another column named {given!r} is now {name!r}.")
     return list(names)
-
-
-def describe(layout: Layout, rows: Sequence[Row], notes: list[str]) -> None:
-    header = layout.header.line if layout.header else None
-    above = [row for row in rows[: layout.start] if row.width and not row.is_comment]
-    if skipped := sum(row.line != header for row in above):
-        notes.append(f"Lines skipped above the data: {skipped}.")
-    if layout.units:
-        notes.append(f"Line {layout.units.line} holds the units.")
-    if layout.header is None:
-        notes.append("There is no header, so the columns are numbered.")

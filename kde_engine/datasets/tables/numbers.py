@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from kde_engine.datasets.tables import cells
+from kde_engine.datasets.tables import cells, words
 
 _SAMPLE = 500
 _FEW_ODD = 0.01  # so small a share of irregular cells cannot change the decimal mark
@@ -13,8 +13,7 @@ _PLAIN = r"[+-]?(?:[0-9]+{0}?[0-9]*|{0}[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 def _marks_of(text: pd.Series) -> str:
     """Return the decimal marks that suit the most cells; none if no cell has a mark."""
-    bare = cells.bare_numbers(text)
-    marked = bare[bare.str.contains("[.,]", na=False)]
+    marked = cells.bare_numbers(cells.without_flags(text[text.str.contains("[.,]", na=False)]))
     counts = {mark: int(cells.fitting(marked, mark).sum()) for mark in ".,"}
     return "".join(mark for mark in counts if counts[mark] == max(counts.values()) > 0)
 
@@ -37,11 +36,12 @@ class Numbers:
 
     def __init__(self, text: pd.Series) -> None:
         sampled = _marks_of(text.head(_SAMPLE))
-        self._text, self._mark = text, "," if sampled == "," else "."
+        self.text, self._mark = text, "," if sampled == "," else "."
         self._plain = _cast(text.head(_SAMPLE), self._mark)
         if self._plain is not None:
             self._plain = _cast(text, self._mark)
         self.odd_cells = text.head(0)  # those that `values` reads by pattern
+        self.flags = text.head(0)  # of the cells whose number `values` found beside one
         if self._plain is None:
             is_plain = text.str.fullmatch(_PLAIN.format(f"[{self._mark}]"), na=True)
             self._plain = _cast(text.where(is_plain), self._mark)
@@ -49,10 +49,23 @@ class Numbers:
         is_settled = len(sampled) == 1 and len(self.odd_cells) <= _FEW_ODD * len(text)
         self.marks = sampled if is_settled else _marks_of(text)
 
+    def _by_pattern(self, decimal: str) -> pd.Series:
+        values = cells.to_numbers(cells.bare_numbers(self.odd_cells), decimal)
+        flags = cells.flags_of(self.odd_cells[values.isna()])
+        if flags.empty:
+            return values
+        numbers = cells.bare_numbers(cells.without_flags(self.odd_cells[flags.index]))
+        flagged = cells.to_numbers(numbers, decimal).dropna()
+        kinds = list(flags[flagged.index].unique())
+        if len(kinds) > 1 and all(words.are_units([kind]) for kind in kinds):
+            return values  # 5 h and 30 s are not on one scale
+        self.flags = flags[flagged.index]
+        return values.fillna(flagged)
+
     def values(self, decimal: str) -> pd.Series:
         if decimal != self._mark or self._plain is None:
-            self.odd_cells = self._text
-            return cells.to_numbers(cells.bare_numbers(self._text), decimal)
-        if self.odd_cells.empty:
-            return self._plain
-        return self._plain.fillna(cells.to_numbers(cells.bare_numbers(self.odd_cells), decimal))
+            self.odd_cells = self.text
+            return self._by_pattern(decimal)
+        return (
+            self._plain if self.odd_cells.empty else self._plain.fillna(self._by_pattern(decimal))
+        )

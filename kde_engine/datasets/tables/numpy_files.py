@@ -9,7 +9,13 @@ from typing import IO
 import numpy as np
 
 from kde_engine.datasets.tables import archives, limits
-from kde_engine.datasets.tables.arrays import Field, note_left_out, plain_fields, table_of_fields
+from kde_engine.datasets.tables.arrays import (
+    Field,
+    array_groups,
+    note_left_out,
+    plain_fields,
+    table_of_fields,
+)
 from kde_engine.datasets.tables.choice import choose
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.table import Options
@@ -45,16 +51,6 @@ def read_npy(content: bytes, options: Options, notes: list[str]) -> RawTable:
     return table_of_fields(_fields(content, "", notes))
 
 
-def _groups(shapes: dict[str, Shape]) -> dict[str, list[str]]:
-    """Join the vectors of one length, and with them a matrix if it is the only one that long."""
-    matrices = [shape[0] for shape in shapes.values() if len(shape) == 2]
-    groups: dict[int | str, list[str]] = {}
-    for name, shape in shapes.items():
-        is_alone = len(shape) == 2 and matrices.count(shape[0]) > 1
-        groups.setdefault(name if is_alone else shape[0], []).append(name)
-    return {", ".join(names): names for names in groups.values()}
-
-
 def read_npz(
     archive: zipfile.ZipFile, entries: list[str], options: Options, notes: list[str]
 ) -> RawTable:
@@ -68,7 +64,7 @@ def read_npz(
             refused[name] = error
     if not shapes:
         raise next(iter(refused.values()))
-    groups = _groups(shapes)
+    groups = array_groups(shapes)
     largest = max(groups, key=lambda group: sum(math.prod(shapes[name]) for name in groups[group]))
     # An array's own name chooses the table that it is part of.
     sheet = next((group for group in groups if options.sheet in groups[group]), options.sheet)

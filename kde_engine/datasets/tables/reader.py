@@ -1,6 +1,5 @@
 """From a file's cells to a table with named, typed columns."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,13 +7,13 @@ import pandas as pd
 
 from kde_engine.arrays import Mask
 from kde_engine.datasets.tables import layout, limits, sentinels, written
+from kde_engine.datasets.tables.choice import other_sheets
 from kde_engine.datasets.tables.columns import Converter
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.table import Doubt, Options, Table
 from kde_engine.exceptions import DataError
 from kde_engine.labels import counted, listed
 
-_TOTAL = re.compile(r"\s*(?:grand )?(?:totals?|sum|summe|gesamt):?\s*", re.IGNORECASE)
 _EPOCH = pd.Timestamp(0)
 
 
@@ -29,8 +28,8 @@ def _entry(entries: Sequence[str], place: int) -> str:
     return entries[place].strip() if place < len(entries) else ""
 
 
-def _trimmed(raw: RawTable, notes: list[str]) -> pd.DataFrame:
-    """Drop the empty rows, the unnamed empty columns and the totals that spreadsheets leave."""
+def _trimmed(raw: RawTable) -> pd.DataFrame:
+    """Drop the empty rows and the unnamed empty columns that spreadsheets leave."""
     frame, rows = raw.frame, np.zeros(len(raw.frame), dtype=bool)
     kept = []
     for place in frame:
@@ -44,11 +43,7 @@ def _trimmed(raw: RawTable, notes: list[str]) -> pd.DataFrame:
         rows = rows | filled
         if named or filled.any():
             kept.append(place)
-    frame = frame[kept] if rows.all() else frame.loc[rows, kept]
-    if len(frame) > 2 and any(_TOTAL.fullmatch(str(cell)) for cell in frame.iloc[-1, :3]):
-        frame = frame.iloc[:-1]
-        notes.append("The last row is a total, and is left out.")
-    return frame
+    return frame[kept] if rows.all() else frame.loc[rows, kept]
 
 
 def _as_numbers(codes: Sequence[str]) -> list[float]:
@@ -89,7 +84,7 @@ def _is_time_of_day(column: pd.Series) -> bool:
 
 
 def finish(raw: RawTable, options: Options, notes: list[str]) -> Table:
-    cells = _trimmed(raw, notes) if raw.is_grid else raw.frame
+    cells = _trimmed(raw) if raw.is_grid else raw.frame
     if cells.empty:
         raise DataError("The table has no rows. Choose a file that holds data.")
     limits.check_shape(*cells.shape)
@@ -98,18 +93,25 @@ def finish(raw: RawTable, options: Options, notes: list[str]) -> Table:
     if options.as_written:
         return Table(written.all_rows(raw, cells, names), (), raw.sheets, {})
     units = {name: _entry(raw.units, place) for name, place in zip(names, cells, strict=True)}
-    converter = Converter(options, raw.separator, notes)
+    name_of = dict(zip(cells, names, strict=True))
+    converter = Converter(options, raw.separator, notes, [name_of[p] for p in raw.texts])
     frame = converter.convert(cells.set_axis(names, axis=1).reset_index(drop=True))
+    if raw.is_grid:
+        converter.find_compact_dates(frame)
     flagged = _handle_codes(frame, options, notes)
     for option, sentence in raw.doubts.items():
         converter.doubts |= dict.fromkeys(frame, option)
         notes.append(Doubt(f"{sentence}; set {option} to choose."))
+    labels = converter.labels | {name_of[place]: own for place, own in raw.labels.items()}
     return Table(
         frame,
-        tuple(notes),
+        (*notes, *other_sheets(raw.sheets, notes)),
         raw.sheets,
         converter.doubts,
         {name: unit for name, unit in units.items() if unit},
         tuple(name for name, column in frame.items() if _is_time_of_day(column)),
         flagged,
+        raw.lines,
+        {name: own.where(frame[name].notna()) for name, own in labels.items()},
+        tuple(name_of[place] for place in raw.index),
     )

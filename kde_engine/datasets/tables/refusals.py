@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable
 
+from kde_engine.datasets.tables.signatures import MARKUP, identify
 from kde_engine.exceptions import DataError
 
 _HEAD = 4096
 _UNPACK = "Unpack it and choose the table inside, or pack that as zip"
 _COPY = "Copy the table into a spreadsheet, and save that"
 _FROM_MAP = "Export its points as GeoJSON or CSV, in QGIS or with ogr2ogr"
-_MARKUP = rb"(?:\xef\xbb\xbf)?\s*+(?:<\?xml[^>]*+>\s*+)?(?:<!--.*?-->\s*+)*+"
 
 
 def _python_advice(code: str) -> str:
@@ -19,17 +19,9 @@ def _python_advice(code: str) -> str:
 # Each format's first bytes, and the advice for converting it. The first match is taken.
 _FORMATS = {
     "a pickle": (rb"\x80[\x02-\x05]", "It is unsafe to load. Save the table as CSV"),
-    "a MATLAB MAT file": (
-        rb"MATLAB \d\.\d MAT-file",
-        "In MATLAB, save the table with writetable or writematrix",
-    ),
-    "an HDF5 or NetCDF-4 file": (
-        rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n",
-        "Load it with h5py, xarray or pandas.read_hdf, and save the table as CSV or Parquet",
-    ),
     "an HDF4 file": (rb"\x0e\x03\x13\x01", "Load it with pyhdf, and save the table as CSV"),
-    "a NetCDF file": (
-        rb"CDF[\x01\x02\x05]",
+    "netCDF with 64-bit data (CDF-5)": (
+        rb"CDF\x05",
         _python_advice("xarray.open_dataset(path).to_dataframe()"),
     ),
     "a GRIB file": (
@@ -42,19 +34,12 @@ _FORMATS = {
     ),
     "a DuckDB database": (rb".{8}DUCK.\0", "Export one table, with COPY name TO 'table.csv'"),
     "an Access database": (rb"\0\x01\0\0Standard (?:Jet|ACE)", "Export one table as CSV or Excel"),
-    "an RData file": (rb"RD[ABX][23]\n[ABX]\n", "In R, load() it and write.csv() the table"),
-    "an RDS file of R": (
-        rb"X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0|A\n[23]\n\d{6}\n\d{6}\n",
-        "In R, run write.csv(readRDS(path), 'table.csv')",
-    ),
-    "a SAS file": (
-        rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB",
-        _python_advice("pandas.read_sas(path)"),
-    ),
-    "an SPSS file": (rb"\$FL[23]@\(#\)", "In SPSS, export it as CSV or Excel"),
-    "a Stata file": (
-        rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0",
-        _python_advice("pandas.read_stata(path)"),
+    "a portable file of SPSS": (rb".{0,200}SPSS PORT FILE", "In SPSS, save it as .sav"),
+    "a SAS CPORT file": (rb"\*\*COMPRESSED\*\* \*\*", "In SAS, import it and save it as sas7bdat"),
+    "a FIT recording": (rb"[\x0c\x0e].{7}\.FIT", "Export it as GPX or CSV"),
+    "a saved session of IDL": (
+        rb"SR\0[\x04\x06]",
+        "Load it with scipy.io.readsav, and save the arrays with numpy.savez",
     ),
     "a ROOT file": (rb"root\0", "Load the tree with uproot, and save it as CSV or Parquet"),
     "an Avro file": (rb"Obj\x01", "Load it with fastavro, and save the table as Parquet"),
@@ -73,14 +58,14 @@ _FORMATS = {
     "an LZ4 archive": (rb"\x04\x22\x4d\x18", _UNPACK),
     "a Unix compress (.Z) archive": (rb"\x1f\x9d", _UNPACK),
     "an HTML page": (
-        _MARKUP + rb"<(?i:!doctype html|(?:html|head|body|table)[\s>])",
+        MARKUP + rb"<(?i:!doctype html|(?:html|head|body|table)[\s>])",
         f"If it should be a download, fetch that again. {_COPY}",
     ),
     "a VOTable (XML)": (
-        _MARKUP + rb"<(?:!DOCTYPE )?VOTABLE",
+        MARKUP + rb"<(?:!DOCTYPE )?VOTABLE",
         _python_advice("astropy.table.Table.read(path).to_pandas()"),
     ),
-    "a KML or GPX map (XML)": (_MARKUP + rb"<(?:kml|gpx)[\s>]", _FROM_MAP),
+    "a KML map (XML)": (MARKUP + rb"<kml[\s>]", _FROM_MAP),
     "an XML document": (
         rb"(?:\xef\xbb\xbf)?\s*+(?:<\?xml\s|<([A-Za-z][\w:.-]*+)[^<>]*+>\s*+<[A-Za-z].*</)",
         _python_advice("pandas.read_xml(path)"),
@@ -122,6 +107,8 @@ def refusal(name: str, advice: str) -> DataError:
 
 def find_refusal(content: bytes) -> DataError | None:
     head = content[:_HEAD]
+    if identify(head):
+        return None
     for name, (start, advice) in _FORMATS.items():
         if re.match(start, head, re.DOTALL):
             return refusal(name, advice)

@@ -5,6 +5,7 @@ import re
 HEAD = 2**20  # an IPAC table's keywords can fill hundreds of kB
 
 _MARK = rb"(?:\xef\xbb\xbf)?"
+MARKUP = _MARK + rb"\s*+(?:<\?xml[^>]*+>\s*+)?(?:<!--.*?-->\s*+)*+"  # up to the first element
 _GAP = rb"[\0\s]*+"  # with the zeros of UTF-16 and UTF-32
 _IPAC_TYPE = rb"[ -]*+(?i:int(?:eger)?|long|double|float|real|char|date|doub?l?|[ildfrc])[ -]*+"
 _BRACKETED_CELL = rb'\[[^\[\]{"\n]*+\][ \t]*+[^\s\0\x1a]'  # such as [0-10], with more on its line
@@ -22,6 +23,17 @@ _SIGNATURES = {
     "Arrow stream": rb"\xff\xff\xff\xff...\0",
     "npy": rb"\x93NUMPY",
     "FITS": rb"SIMPLE  = +[TF]",
+    "Stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0",
+    "SAS": rb"\0{12}\xc2\xea\x81\x60",
+    "SAS transport": rb"HEADER RECORD\*{7}LIB",
+    "SPSS": rb"\$FL[23]@\(#\)",
+    "R": rb"RD[ABX][23]\r?\n[ABX]\r?\n|X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0|"
+    + rb"A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n",
+    "MATLAB": rb"MATLAB \d\.\d MAT-file",
+    "netCDF": rb"CDF[\x01\x02]",
+    "HDF5": rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n",
+    "FCS": rb"FCS[23]\.\d {4}[ \d]{16}",
+    "GPX": MARKUP + rb"<(?:\w+:)?gpx[\s>]",
     "ECSV": _MARK + rb"\s*+# %ECSV ",
     "ARFF": _MARK + rb"(?:\s*+%[^\n]*+)*+\s*+(?i:@relation)\s",
     # Names between bars, perhaps with their types, units and nulls, and then rows without bars.
@@ -33,7 +45,18 @@ _SIGNATURES = {
 }  # fmt: skip
 _PATTERNS = {name: re.compile(pattern, re.DOTALL) for name, pattern in _SIGNATURES.items()}
 
-COMPRESSED = {"gzip", "bz2", "xz", "zip", "Parquet", "Feather", "Arrow stream"}
+COMPRESSED = {
+    "gzip",
+    "bz2",
+    "xz",
+    "zip",
+    "Parquet",
+    "Feather",
+    "Arrow stream",
+    "MATLAB",
+    "HDF5",
+    "SPSS",
+}
 
 
 def identify(content: bytes) -> str | None:

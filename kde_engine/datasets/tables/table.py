@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,6 +18,11 @@ SEPARATORS = {
     "space": " ",
     "none": _ONE_COLUMN,
 }
+
+Role: TypeAlias = Literal[
+    "title", "names", "units", "data", "legend", "total", "other table", "blank"
+]
+Line: TypeAlias = tuple[int, Role, str]  # its number, its role and its text
 
 
 class Doubt(str):
@@ -38,6 +43,9 @@ class Options(NamedTuple):
     pad_rows: bool | None = None
     missing: tuple[str, ...] = ()
     mask_sentinels: bool = False
+    first_line: int | None = None
+    last_line: int | None = None
+    durations: bool | None = None
     as_written: bool = False  # for `read_written`
 
 
@@ -61,6 +69,15 @@ class Table:
         The columns whose dates are bare times of day, which `frame` holds on 1970-01-01.
     sentinels : mapping of str to tuple of float, optional
         By column, the values that look like codes for a missing one, and are still in `frame`.
+    lines : tuple of (int, str, str), default=()
+        The first and last lines of a text or a sheet, and those round each change of role. Each
+        has its number, its role and its text. The roles are "title", "names", "units", "data",
+        "total", "legend", "other table" and "blank".
+    labels : mapping of str to pandas.Series, optional
+        For columns of numbers that stand for labels, each row's label: its spelling, such as
+        "012", or the value label that the file declares.
+    index : tuple of str, default=()
+        The columns that the file declares to be the rows' index, and so no measurements.
 
     Examples
     --------
@@ -79,3 +96,6 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     times_of_day: tuple[str, ...] = ()
     sentinels: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    lines: tuple[Line, ...] = field(default=(), repr=False)
+    labels: Mapping[str, pd.Series] = field(default_factory=dict, repr=False)
+    index: tuple[str, ...] = ()

@@ -79,10 +79,10 @@ def _receive_column(pipe: IO[bytes]) -> pd.Series:
 
 def send_table(pipe: IO[bytes], table: Table) -> None:
     fields = {field.name: getattr(table, field.name) for field in dataclasses.fields(table)}
-    frame = fields.pop("frame")
+    frame, labels = fields.pop("frame"), fields.pop("labels")
     doubts = [isinstance(note, Doubt) for note in table.notes]
-    send_message(pipe, fields=fields, doubts=doubts, columns=list(frame))
-    for _, column in frame.items():
+    send_message(pipe, fields=fields, doubts=doubts, columns=list(frame), labels=list(labels))
+    for _, column in (*frame.items(), *labels.items()):
         _send_column(pipe, column)
 
 
@@ -94,4 +94,5 @@ def receive_table(pipe: IO[bytes], message: dict[str, Any]) -> Table:
     columns = {name: _receive_column(pipe) for name in message["columns"]}
     # A frame of many separate columns is slow to use, but joining long ones doubles the peak.
     frame = pd.DataFrame(columns, copy=len(columns) > 50)
-    return Table(**fields | {"frame": frame, "notes": notes})
+    labels = {name: _receive_column(pipe).rename(name) for name in message["labels"]}
+    return Table(**fields | {"frame": frame, "notes": notes, "labels": labels})

@@ -31,6 +31,9 @@ _COMMON_NAME = re.compile(
     r"temp|temperature|score)(?![a-z])"
 )
 
+_PROSE = frozenset(["of", "the", "and", "with", "for", "by", "is", "are", "was", "were"])
+_REMARK = re.compile(r"(?:[*†‡©]|[(\[]\w{1,2}[)\]]|\w[\w ]{0,30}[:=](?: |$)).*", re.DOTALL)
+
 
 def _share(pattern: re.Pattern[str], cells: Sequence[str]) -> float:
     given = [cell.strip().lstrip("#") for cell in cells if not is_missing(cell)]
@@ -58,6 +61,18 @@ def is_annotation(cells: Sequence[str]) -> bool:
 def is_setting(cells: Sequence[str]) -> bool:
     """Tell whether a line is like "Station: Oslo" or "rate = 10"."""
     return bool(cells) and (cells[0].rstrip().endswith(":") or "=" in "".join(cells[:2]))
+
+
+def is_prose(cells: Sequence[str]) -> bool:
+    """Tell whether the cells are the words of a sentence that was split at its spaces."""
+    commas = sum(cell.endswith(",") for cell in cells[:-1])
+    small_words = len(_PROSE.intersection(cells))  # one of them can be a name, among lower case
+    return small_words > (0 if cells and cells[0].istitle() else 1) or 0 < commas < len(cells) - 1
+
+
+def is_remark(cells: Sequence[str]) -> bool:
+    """Tell whether a line is like "Source: a census", "* estimated" or a sentence."""
+    return bool(_REMARK.fullmatch(cells[0].strip())) or is_prose(cells) or is_setting(cells)
 
 
 def common_names(cells: Sequence[str]) -> int:

@@ -1,13 +1,23 @@
 """Excel and ODS workbooks."""
 
 import io
+import re
 import zipfile
+from collections import Counter
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, PasswordError
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from kde_engine.datasets.tables import extents, limits, refusals
+from kde_engine.datasets.tables.cells import VALUES, Kind, kind_of
 from kde_engine.datasets.tables.choice import choose, find_sheet
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.sheet import table_of_rows
@@ -15,7 +25,8 @@ from kde_engine.datasets.tables.table import Options
 from kde_engine.exceptions import DataError
 
 _SAMPLE_ROWS = 200
-_TOP_ROWS = 1000  # these rows are kept even if empty, so that the header's line number holds
+_PEEK = 200_000  # bytes of a sheet's XML
+_NUMBER_CELL = re.compile(rb'<c(?: (?:t="n"|[^t>]\w*="[^"]*"))*>(?:<f[^v]*?</f>)?<v>')
 _WIDE = 50
 
 
@@ -59,44 +70,58 @@ class _Workbook:
         limits.check_shape(cells.height, cells.width)
         return _Sheet(cells, strays)
 
-    def likeliest(self) -> _Sheet:
-        """Open the first sheet with numbers or dates. A sheet of notes often precedes it."""
-        first_filled = None
-        for name in self.names:
-            sheet = self.open(name)
-            rows = sheet.cells.to_python(nrows=_SAMPLE_ROWS)
-            if any(not isinstance(cell, str) or cell[:1].isdigit() for row in rows for cell in row):
-                return sheet
-            if rows and first_filled is None:
-                first_filled = sheet
-        return first_filled or self.open(find_sheet(self.names, 0))
+    def _estimate(self, name: str) -> float:
+        """Estimate the numbers in a long sheet from its first part, or return 0."""
+        if not self._archive or name not in self._entries:
+            return 0
+        size = self._archive.getinfo(self._entries[name]).file_size
+        with self._archive.open(self._entries[name]) as xml:
+            return len(_NUMBER_CELL.findall(xml.read(_PEEK))) * size / _PEEK if size > _PEEK else 0
+
+    def _contents(self, name: str) -> tuple[float, bool, bool]:
+        """Return about how many numbers a sheet has, and whether it has a value, and a cell."""
+        if estimate := self._estimate(name):
+            return estimate, True, True
+        try:
+            cells = self.open(name).cells
+        except DataError:
+            return 0, False, False
+        rows = cells.to_python()[:: 1 + cells.height // _SAMPLE_ROWS]
+        kinds = Counter(kind_of(str(cell)) for row in rows for cell in row if cell != "")
+        numbers = kinds[Kind.NUMBER] * cells.height / max(len(rows), 1)
+        return numbers, any(kind in kinds for kind in VALUES), bool(rows)
+
+    def largest(self) -> str:
+        """Name the visible sheet with the most numbers."""
+        visible = [
+            sheet.name
+            for sheet in self._book.sheets_metadata
+            if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
+        ] or [find_sheet(self.names, 0)]
+        return max(visible, key=self._contents) if len(visible) > 1 else visible[0]
 
 
-def _compacted(rows: list[list[Any]], top: int) -> list[list[Any]]:
-    """Drop the empty rows and columns that a far cell leaves, which would be slow to convert."""
+def _filled_rows(rows: list[list[Any]], first_line: int) -> dict[int, list[Any]]:
+    """Number the rows. Drop the empty ones, and the many empty columns that a far cell leaves."""
     width = len(rows[0])
-    rows = rows[:top] + [row for row in rows[top:] if row.count("") < width]
+    filled = {line: row for line, row in enumerate(rows, first_line) if row.count("") < width}
     if width > _WIDE:
-        used = [i for i in range(width) if any(row[i] != "" for row in rows)]
+        used = [i for i in range(width) if any(row[i] != "" for row in filled.values())]
         if used and width - len(used) > _WIDE:
-            return [[row[i] for i in used] for row in rows]
-    return rows
+            return {line: [row[i] for i in used] for line, row in filled.items()}
+    return filled
 
 
 def _read(book: _Workbook, options: Options, notes: list[str]) -> RawTable:
-    wanted = options.sheet
-    cells, strays = (
-        book.likeliest() if wanted is None else book.open(find_sheet(book.names, wanted))
-    )
+    default = book.largest() if options.sheet is None else ""
+    cells, strays = book.open(choose(book.names, options.sheet, notes, default))
     rows = cells.to_python()
     if not rows:
         raise DataError(f"The sheet {cells.name!r} has no rows. Choose another.")
-    choose(book.names, wanted, notes, cells.name)
     if strays:
         notes.append(f"Cells that lie far from the table, and are left out: {', '.join(strays)}.")
-    rows = _compacted(rows, _TOP_ROWS + (options.header_line or 0))
-    first_line = 1 + (cells.start or (0, 0))[0]
-    return replace(table_of_rows(rows, options, notes, first_line), sheets=tuple(book.names))
+    filled = _filled_rows(rows, 1 + (cells.start or (0, 0))[0])
+    return replace(table_of_rows(filled, options, notes), sheets=tuple(book.names))
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:

@@ -24,15 +24,22 @@ def _as_text(column: pd.Series) -> pd.Series:
 
 def all_rows(raw: RawTable, kept: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     """Return every row as text. `kept` has the rows and columns that make up the table."""
-    rows = raw.frame if raw.short_rows is None else pd.concat([raw.frame, raw.short_rows])
-    texts = {name: _as_text(rows[place]) for name, place in zip(names, kept, strict=True)}
-    frame = pd.DataFrame(texts).sort_index()
-    reasons = pd.Series("the row is a total", frame.index, "string[pyarrow]")
+    after = 1 + max(
+        [raw.frame.index.max(), *(() if raw.short_rows is None else raw.short_rows.index)]
+    )
+    totals = pd.DataFrame(raw.totals, range(after, after + len(raw.totals)), dtype=object)
+    parts = [part for part in (raw.frame, raw.short_rows, totals) if part is not None and len(part)]
+    places = dict(zip(names, kept, strict=True))
+    texts = (
+        pd.DataFrame(
+            {name: _as_text(part[p]) if p in part else "" for name, p in places.items()}, part.index
+        )
+        for part in parts
+    )
+    frame = pd.concat(texts).sort_index()
+    reasons = pd.Series("the row is empty", frame.index, "string[pyarrow]")
     reasons[kept.index] = ""
-    if len(kept) < len(frame):
-        others = frame.drop(kept.index)
-        is_empty = others.apply(lambda column: column.str.strip() == "").all(axis=1)
-        reasons[others.index[is_empty]] = "the row is empty"
+    reasons[totals.index] = "the row is a total"
     if raw.short_rows is not None:
         reasons[raw.short_rows.index] = "the row has too few cells"
     frame[LEFT_OUT] = reasons

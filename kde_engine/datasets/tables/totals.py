@@ -1,0 +1,70 @@
+"""Finding the rows that only sum up a table's others."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, takewhile
+
+from kde_engine.datasets.tables.evidence import Evidence
+from kde_engine.datasets.tables.rows import Row
+
+_TOTAL = re.compile(r"(?i)(?:grand |sub-?)?(?:totals?|totale|totaal|sum|summe|(?:ins)?gesamt):?")
+_AVERAGE = re.compile(r"(?i)(?:mean|average|avg|median|mittelwert|moyenne)\.?:?")
+# These are also names and labels, so they count only beside one of the above.
+_OTHER_SUMMARY = re.compile(
+    r"(?i)(?:min(?:imum)?|max(?:imum)?|range|n|count|s\.?[de]\.?m?|st(?:d|andard)?\.? ?dev\w*|std|"
+    r"var(?:iance)?)\.?:?"
+)
+MOST_SUMMARIES = 8
+_FEWEST_SUMMED, _MOST_SUMMED = 3, 20_000
+
+
+def _label(row: Row, *patterns: re.Pattern[str]) -> str:
+    cells = map(row.cell, range(3))
+    return next((cell for cell in cells if any(p.fullmatch(cell) for p in patterns)), "")
+
+
+def is_total(row: Row) -> bool:
+    return bool(_label(row, _TOTAL))
+
+
+def is_summary(row: Row) -> bool:
+    return bool(row.values and _label(row, _TOTAL, _AVERAGE, _OTHER_SUMMARY))
+
+
+def is_subtotal(row: Row, evidence: Evidence) -> bool:
+    """Tell a total among the rows from a row whose category is "Total", as beside "Men"."""
+    label = _label(row, _TOTAL)
+    stands_for_a_value = any(row.cell(column) == label for column in evidence.kinds)
+    return bool(label) and (stands_for_a_value or label.lower().startswith("sub"))
+
+
+def named_summaries(upward: Iterator[Row], sample: Sequence[Row]) -> list[Row]:
+    """Return the last rows that are named as summaries, unless such names are the table's own."""
+    rows = list(takewhile(is_summary, islice(upward, MOST_SUMMARIES)))
+    others = [row for row in sample if rows and row.line < rows[-1].line]
+    own = {_label(row, _AVERAGE) for row in others}
+    are_named = any(is_total(row) or _label(row, _AVERAGE) not in {"", *own} for row in rows)
+    return rows if are_named and len(others) > 1 else []
+
+
+def summing_row(rows: Callable[[], Iterator[Row]], evidence: Evidence) -> list[Row]:
+    """Return the first of the `rows` if most of its numbers are the sums of the others'."""
+    row, *few = list(islice(rows(), 20)) or [Row([], 0)]
+    numbers = {c: value for c, value in row.numbers.items() if c in evidence.kinds and value}
+    if not numbers or len(few) < _FEWEST_SUMMED:
+        return []
+    # One number can be a sum by chance, unless the row is named, or lacks its label.
+    is_marked = any("total" in cell.lower() for cell in row.cells) or not row.cell(evidence.used[0])
+    needed = max(len(numbers) / 2, 1 if is_marked else 2)
+    # This spares nearly every table a pass over its rows.
+    largest = {c: max(abs(other.numbers.get(c, 0)) for other in few) for c in numbers}
+    if sum(abs(value) > largest[c] for c, value in numbers.items()) < needed:
+        return []
+    sums = dict.fromkeys(numbers, 0.0)
+    for count, other in enumerate(islice(rows(), 1, _MOST_SUMMED)):
+        for column in sums:
+            sums[column] += other.numbers.get(column, 0)
+        if count > 20 and sum(abs(sums[c]) < 2 * abs(v) for c, v in numbers.items()) < needed:
+            return []
+    matches = sum(abs(sums[c] - value) <= 1e-3 * abs(value) for c, value in numbers.items())
+    return [row] if matches >= needed else []
