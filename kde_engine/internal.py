@@ -23,6 +23,7 @@ from kde_engine.compute.threads import give_way, map_chunks, observed
 from kde_engine.datasets.projection import EARTH_RADIUS
 from kde_engine.datasets.scale import axis_maps
 from kde_engine.datasets.tables import limits, read_content, read_written, table_of_frame
+from kde_engine.datasets.tables.choice import sheet_of
 from kde_engine.datasets.tables.encoding import decode
 from kde_engine.datasets.tables.table import SEPARATORS, Doubt
 from kde_engine.density.grid import lattice
@@ -56,7 +57,8 @@ __all__ = [  # noqa: RUF022
     # The papers' experiments, and the lectures' examples.
     "Plan", "baakman", "entropies", "marchette", "orders", "lectures",
     # Reading a table.
-    "Doubt", "SEPARATORS", "decode", "limits", "read_content", "read_written", "table_of_frame",
+    "Doubt", "SEPARATORS", "decode", "limits", "read_content", "read_written", "sheet_of",
+    "table_of_frame",
     # Caches, warnings and background work.
     "Memo", "cached_method", "cached_property", "collect_warnings",
     "run_all", "map_chunks", "observed", "give_way", "COMPILATIONS",

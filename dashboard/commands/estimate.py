@@ -44,8 +44,9 @@ _MOST_GROUPS = 200  # each pair of them has an overlap
 
 
 def _default_columns(upload: Upload, but: tuple[str | None, ...]) -> list[str]:
-    """Return the usable columns, without the durations if there would be too many."""
+    """Return the usable columns but an index, and no durations if there would be too many."""
     names = [upload.names[place] for place in upload.usable if upload.names[place] not in but]
+    names = [name for name in names if name not in upload.table.index] or names
     others = [name for name in names if upload.table.frame[name].dtype.kind != "m"]
     return others if 0 < len(others) <= 3 < len(names) else names
 

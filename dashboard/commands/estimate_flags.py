@@ -136,9 +136,11 @@ def _parser() -> argparse.ArgumentParser:
         group.add_argument(flag_of(name), dest=name, help=_help(option), **_arity(option))
 
     add = parser.add_argument_group("reading the file, where detection is not enough").add_argument
-    add("--sheet", metavar="NAME", help="a workbook's sheet, or one of an archive's tables")
+    add("--sheet", metavar="NAME", help="which of the file's tables, such as a workbook's sheet")
     add("--header", action=switch)
     add("--header-line", type=_line, metavar="N", help="the line that holds the names, from 1")
+    add("--first-line", type=_line, metavar="N", help="the line of the first row of data")
+    add("--last-line", type=_line, metavar="N", help="the line of the last row of data")
     add("--row-names", action=switch, help="if a name is lacking: whether it is the first column's")
     add(
         "--pad-rows", action=switch, help="whether to keep a short row, with its last cells missing"
@@ -153,6 +155,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--separator", choices=("comma", "semicolon", "tab", "bar", "space", "none"))
     add("--decimal", choices=(".", ","), metavar="MARK")
     add("--day-first", action=switch)
+    add("--durations", action=switch, help="whether 7:47 is a duration, and not a time of day")
     add("--encoding")
     return parser
 

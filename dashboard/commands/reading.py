@@ -9,7 +9,7 @@ from dashboard.data.loading import Data
 from dashboard.data.rows import matching_columns
 from dashboard.data.upload import ReadOptions, Upload
 from kde_engine import DataError, Table
-from kde_engine.internal import read_content
+from kde_engine.internal import Doubt, read_content
 
 _CHOICES = {
     "decimal": "--decimal . or --decimal ,",
@@ -17,6 +17,9 @@ _CHOICES = {
     "separator": "--separator comma or --separator none",
     "header": "--header or --no-header",
     "header_line": "the header's line with --header-line N, or --no-header",
+    "first_line": "the first row with --first-line N",
+    "last_line": "the last row with --last-line N",
+    "durations": "--durations or --no-durations",
     "row_names": "--row-names or --no-row-names",
     "pad_rows": "--pad-rows or --no-pad-rows",
 }
@@ -35,7 +38,7 @@ def read_second(options: argparse.Namespace, data: Data) -> tuple[Upload, list[s
     """Read the file of --at, and return its doubts. A flag applies only where it settles one."""
     content, given = _content(options.at), {"missing": options.missing}
     upload = Upload.read(options.at, content, ReadOptions(), **given)
-    asked = set(map(doubts.option_of, upload.table.notes))
+    asked = {doubts.option_of(note) for note in upload.table.notes if isinstance(note, Doubt)}
     if settled := {n: getattr(options, n) for n in _CHOICES if n in asked}:
         upload = Upload.read(options.at, content, ReadOptions(), **given, **settled)
     try:
@@ -66,5 +69,6 @@ def refuse_doubtful_layout(table: Table, names: Collection[str]) -> None:
 
 def refuse_doubtful_columns(table: Table, names: Collection[str]) -> None:
     for name in names:
-        if option := table.ambiguous.get(name):
+        # Times of day that may be durations get a warning only: their density has the same shape.
+        if (option := table.ambiguous.get(name)) and option != "durations":
             raise DataError(f"{name!r} can be read in two ways. Choose {_CHOICES[option]}")

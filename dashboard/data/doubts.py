@@ -15,11 +15,14 @@ CONTROLS = {
     "sheet": "Sheet",
     "header": "Header",
     "header_line": "Header's line",
+    "first_line": "First row's line",
+    "last_line": "Last row's line",
     "row_names": "Unnamed column",
     "pad_rows": "Short rows",
     "separator": "Separator",
     "decimal": "Decimal mark",
     "day_first": "Dates",
+    "durations": "Cells like 7:47",
     "encoding": "Encoding",
 }
 MASK_BUTTON = "Make them missing"

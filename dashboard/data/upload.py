@@ -1,6 +1,7 @@
 """A visitor's own table, and the columns chosen in it. None of it enters a shared cache."""
 
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from dashboard.data.doubts import cautions_on
-from dashboard.data.group_names import names_as_written
 from dashboard.data.row_filter import RowFilter, Rule, is_text
 from dashboard.data.selection import (
     Selection,
@@ -31,6 +31,7 @@ from kde_engine.internal import (
     read_written,
 )
 
+LINE_OPTIONS = "header_line", "first_line", "last_line"
 MOST_GROUPS = 12
 NO_GROUP, OTHER_GROUPS = "(none)", "(all others)"
 
@@ -53,17 +54,23 @@ class ReadOptions(NamedTuple):
     row_names: bool | None = None
     pad_rows: bool | None = None
     mask_sentinels: bool | None = None
+    first_line: int | None = None
+    last_line: int | None = None
+    durations: bool | None = None
 
     def changed(self, option: str, value: Any) -> "ReadOptions":
-        """Set an option. Naming the header's line and saying that there is none undo each other."""
+        """Set an option, and leave to detection those that it contradicts."""
         reading = self._replace(**{option: value})
-        if reading.header is False and reading.header_line is not None:
-            return (
-                reading._replace(header_line=None)
-                if option == "header"
-                else reading._replace(header=None)
-            )
-        return reading
+        undone: dict[str, Any] = {}
+        if option == "sheet":
+            undone = dict.fromkeys(LINE_OPTIONS)
+        elif reading.header is False and reading.header_line is not None:
+            undone = {"header_line" if option == "header" else "header": None}
+        lines = [(name, getattr(reading, name)) for name in LINE_OPTIONS if getattr(reading, name)]
+        for (upper, above), (lower, below) in combinations(lines, 2):
+            if below < above + (upper == "header_line"):
+                undone[lower if option == upper else upper] = None
+        return reading._replace(**undone)
 
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in self._asdict().items() if value is not None}
@@ -87,7 +94,7 @@ class Upload:
     names: list[str]
     measures: list[Measure]  # what each column's values stand for
     usable: list[int]  # the columns of numbers, dates or times
-    measurements: list[int]  # those that are neither constant nor row numbers
+    measurements: list[int]  # those that are neither constant, row numbers nor an index
     groupings: list[int]  # the columns that could name groups
     roles: ColumnRoles  # of the measurements
     other_reading: dict[str, Any] = field(default_factory=dict)  # the command's options
@@ -107,7 +114,11 @@ class Upload:
         """Classify the columns of a table that has no file."""
         frame, names = table.frame, list(table.frame)
         usable = list(map(frame.columns.get_loc, usable_columns(frame)))
-        measurements = [place for place in usable if _is_measurement(frame.iloc[:, place])]
+        measurements = [
+            place
+            for place in usable
+            if names[place] not in table.index and _is_measurement(frame.iloc[:, place])
+        ]
         counts = frame.head(_TOP_ROWS).iloc[:, usable].nunique()
         groupings = [p for p, name in enumerate(names) if counts.get(name, 0) <= _MOST_CODES]
         measures = [measure_of(table, name) for name in names]
@@ -170,8 +181,9 @@ class Upload:
         return RowFilter(rules, self.table.frame, self.measures)
 
     def codes(self, place: int) -> tuple[Ints, pd.Index]:
-        """Return each row's index among the column's sorted values, and those values."""
-        return pd.factorize(self.table.frame.iloc[:, place], sort=True, use_na_sentinel=False)
+        """Return each row's index among the column's sorted labels or values, and those."""
+        column = self.table.labels.get(self.names[place], self.table.frame.iloc[:, place])
+        return pd.factorize(column, sort=True, use_na_sentinel=False)
 
     def groups(self, place: int, pooled: bool = True) -> tuple[Ints, tuple[str, ...]]:
         """Return each row's group, and the groups' names. Too many small ones are `pooled`."""
@@ -189,22 +201,6 @@ class Upload:
             )
 
         return self.memo.get(("groups", place, pooled), find)
-
-    def written_groups(self, place: int, pooled: bool) -> tuple[tuple[str, ...], list[str]]:
-        """Return the groups' names as the file has them, and notes. It may read the file again."""
-        groups, names = self.groups(place, pooled)
-        if not (self.content and self.table.frame.dtypes.iloc[place].kind in "iuf"):
-            return names, []
-
-        def find() -> tuple[tuple[str, ...], list[str]]:
-            try:
-                cells, reasons = self.as_written()
-            except DataError:  # the groups are sound without their spelling
-                return names, []
-            column = self.names[place]
-            return names_as_written(column, cells.loc[reasons == "", column], groups, names)
-
-        return self.memo.get(("written groups", place, pooled), find)
 
 
 def value_text(value: Any) -> str:
@@ -283,9 +279,8 @@ class ColumnChoice:
         if self.group is None:
             labels = np.zeros(len(chosen.rows), dtype=int)
         else:
-            labels = self.upload.groups(self.group, self.pools_groups)[0][chosen.rows]
-            groups, on_labels = self.upload.written_groups(self.group, self.pools_groups)
-            notes += on_labels
+            labels, groups = self.upload.groups(self.group, self.pools_groups)
+            labels = labels[chosen.rows]
         return Dataset(
             chosen.points, labels, chosen.weights, None, groups, chosen.names, tuple(notes)
         )

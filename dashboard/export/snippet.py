@@ -13,6 +13,7 @@ from dashboard.data.loading import Data
 from dashboard.data.upload import ColumnChoice
 from dashboard.digits import literal
 from dashboard.export.metrics import likelihood_title
+from kde_engine.internal import sheet_of
 
 _IMPORTS = {
     "np.": "import numpy as np",
@@ -37,10 +38,19 @@ def _call(function: str, arguments: list[str]) -> str:
 
 def _table_lines(choice: ColumnChoice) -> list[str]:
     upload, names = choice.upload, choice.upload.names
-    arguments = [repr(upload.name), *(f"{n}={v!r}" for n, v in upload.reading.given().items())]
+    given = upload.reading.given()
+    if upload.table.sheets[1:]:  # which is the largest can change
+        given.setdefault("sheet", sheet_of(upload.table.sheets, upload.table.notes))
+    arguments = [repr(upload.name), *(f"{name}={value!r}" for name, value in given.items())]
+    reading = _call("read_table", arguments)
+    has_labels = choice.group is not None and names[choice.group] in upload.table.labels
     places = dict.fromkeys([*choice.inputs, *[p for p in [choice.weights] if p is not None]])
     lines = [
-        f"table = {_call('read_table', arguments)}.frame",
+        *(
+            [f"file = {reading}", "table = file.frame"]
+            if has_labels
+            else [f"table = {reading}.frame"]
+        ),
         f"used = table[{[names[p] for p in places]!r}].copy()",
     ]
     for place in places:
@@ -71,7 +81,8 @@ def _group_lines(choice: ColumnChoice, group: int, place: int) -> list[str]:
     codes, inside = choice.upload.codes(place)[0], choice.upload.groups(place)[0] == group
     own, others = np.unique(codes[inside]), np.unique(codes[~inside])
     test = f"codes == {own[0]}" if len(own) == 1 else f"~np.isin(codes, {literal(others)})"
-    column = f"table[{choice.upload.names[place]!r}]"
+    name = choice.upload.names[place]
+    column = f"{'file.labels' if name in choice.upload.table.labels else 'table'}[{name!r}]"
     return [
         f"codes = pd.factorize({column}, sort=True, use_na_sentinel=False)[0][complete]",
         f"kept = {test}",

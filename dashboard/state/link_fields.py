@@ -120,6 +120,9 @@ READING = {
     "row_names": switch(),
     "pad_rows": switch(),
     "mask_sentinels": switch(),
+    "first_line": whole(1),
+    "last_line": whole(1),
+    "durations": switch(),
 }
 COMPARE = {"pair": record(whole(), whole()), "repeats": whole()}
 SETTINGS_FIELDS = {"page": word()} | DATA | TABLE | AXES | METHOD | DISPLAY | PLACES

@@ -25,7 +25,13 @@ from dashboard.state.link_fields import (
     VERSION,
 )
 from dashboard.state.settings import KIND_SETTINGS, OPTIONS, Settings
-from dashboard.state.table_links import MARK_FIELDS, is_other_sheet, read_marked_sheet, relocate
+from dashboard.state.table_links import (
+    FIRST_WITH_NUMBERS,
+    MARK_FIELDS,
+    is_other_sheet,
+    read_marked_sheet,
+    relocate,
+)
 from dashboard.text_values import Codec, require, word
 
 _KNOWN = {"v", "theme", "compare", *SETTINGS_FIELDS, *MARK_FIELDS, *READING, *COMPARE}
@@ -56,11 +62,13 @@ class Link:
     methods: list[str]
     problems: list[str] = field(default_factory=list)
     query: str = ""
+    sheet_mark: str | None = None
 
     @classmethod
     def parse(cls, query: str) -> "Link":
         pairs = parse_qsl(query, keep_blank_values=True)
         link = cls(dict(pairs), [text for name, text in pairs if name == "compare"], query=query)
+        link.sheet_mark = link.values.get("sheet_mark")
         version = link.values.get("v", "1" if link.values.keys() - BARE_FIELDS else str(VERSION))
         if version == "1":
             link._migrate_from_version_1()
@@ -73,7 +81,9 @@ class Link:
         return link
 
     def _migrate_from_version_1(self) -> None:
-        """Spell out the two defaults that were different then."""
+        """Spell out the defaults that were different then."""
+        if not self.sheet_mark and "sheet" not in self.values:
+            self.sheet_mark = FIRST_WITH_NUMBERS
         if self.own_page == "studies":
             self.values.setdefault("quick", "yes")
         elif not self.own_page:
@@ -107,12 +117,11 @@ class Link:
 
     def is_read_as(self, upload: Upload) -> bool:
         """Tell whether a table was read as the link says."""
-        sheet_mark = self.values.get("sheet_mark")
-        return self.reading() == upload.reading and not is_other_sheet(upload, sheet_mark)
+        return self.reading() == upload.reading and not is_other_sheet(upload, self.sheet_mark)
 
     def read(self, name: str, content: bytes) -> Upload:
         """Read a file as the link says."""
-        return read_marked_sheet(name, content, self.reading(), self.values.get("sheet_mark"))
+        return read_marked_sheet(name, content, self.reading(), self.sheet_mark)
 
     def apply(self, settings: Settings, compared: CompareSettings) -> bool:
         """Set the settings, and return False if the table lacks something that the link uses.

@@ -3,13 +3,19 @@
 from contextlib import suppress
 from typing import Any
 
-from dashboard.data.upload import ColumnChoice, ReadOptions, Upload
+import pandas as pd
+
+from dashboard.data.upload import ColumnChoice, ReadOptions, Upload, value_text
 from dashboard.state.filter_links import relocate_rules
 from dashboard.state.marks import MARK, MARKS, ColumnFinder, column_mark, column_marks, mark_of
 from dashboard.state.settings import Settings
 from dashboard.text_values import series, whole
+from kde_engine.internal import sheet_of
 
 _MOST_LISTED = 50  # inputs of the principal components; more would make the link too long
+
+_WORKBOOK = b"PK", b"\xd0\xcf"  # how one starts
+FIRST_WITH_NUMBERS = "first"  # in place of a mark: the sheet that links of version 1 imply
 
 MARK_FIELDS = {
     "marks": MARKS,
@@ -21,11 +27,7 @@ MARK_FIELDS = {
 
 
 def _sheet(upload: Upload) -> str | None:
-    """Return the name of the sheet that was read. Of several, only the notes say which."""
-    sheets, notes = upload.table.sheets, " ".join(upload.table.notes)
-    if len(sheets) == 1:
-        return sheets[0]
-    return next((name for name in sheets if f"the sheet {name!r}, one of" in notes), None)
+    return sheet_of(upload.table.sheets, upload.table.notes)
 
 
 def is_other_sheet(upload: Upload, mark: str | None) -> bool:
@@ -63,6 +65,9 @@ def read_marked_sheet(name: str, content: bytes, reading: ReadOptions, mark: str
     except ValueError:  # the sheet at the link's position may be gone, or empty
         upload = Upload.read(name, content, reading._replace(sheet=None))
     for place, sheet in enumerate(upload.table.sheets):
+        if mark == FIRST_WITH_NUMBERS and content.startswith(_WORKBOOK) and upload.table.sheets[1:]:
+            with suppress(ValueError):
+                return Upload.read(name, content, reading._replace(sheet=place)).checked()
         if mark_of(sheet) == mark and sheet != _sheet(upload):
             with suppress(ValueError):  # `relocate` says that it is not the link's sheet
                 return Upload.read(name, content, reading._replace(sheet=place))
@@ -138,8 +143,11 @@ def _only_group(fields: dict[str, Any], finder: ColumnFinder, group: int | None)
         return None
     if "only_group_mark" not in fields:
         return int(fields["only_group"])
-    marks = [mark_of(name) for name in finder.upload.groups(group)[1]]
-    if fields["only_group_mark"] in marks:
-        return marks.index(fields["only_group_mark"])
+    names = finder.upload.groups(group)[1]
+    # Older links know a group by its number, such as 7 for "007".
+    numbers = [value_text(n) for n in pd.to_numeric(pd.Series(names), errors="coerce")]
+    for marks in list(map(mark_of, names)), list(map(mark_of, numbers)):
+        if fields["only_group_mark"] in marks:
+            return marks.index(fields["only_group_mark"])
     finder.failures.append("The group that the link estimates is not in this table.")
     return None

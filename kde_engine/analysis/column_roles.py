@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from kde_engine.datasets.tables.table import Table
 
 _TOP_ROWS = 5000  # that decide a column's role
+_MOST_KEYS = 8  # columns at a table's start that may hold its calendar
 _FEWEST_IN_ORDER = 11  # fewer rows can be in order by chance
 
 _IDS = word_set(
@@ -27,9 +29,15 @@ _IDS_IF_DISTINCT = word_set("index idx no nr num number key row obs case serial 
 _ENDS_IN_ID = re.compile(r".{2,}id(?<!paid)(?<!acid)(?<!lipid)(?<!fluid)(?<!covid)")
 _STAMPS = word_set("timestamp datetime date epoch unixtime mjd jd bjd hjd")
 _STAMPS_IF_REGULAR = word_set("time t ts step frame")
-_LIKELIHOOD = re.compile(
-    r"(minus|neg|negative)?(log|ln)(l|lik|like|likelihood|post|posterior|prob|prior)|nll"
+_CALENDAR = word_set(
+    "year yr yyyy yy month mon mo mm day dy dd doy week hour hr hh minute mn second "
+    "jahr monat tag stunde annee année mois jour heure año ano mes dia día hora"
 )
+_LIKELIHOOD = re.compile(
+    r"(minus|neg|negative)?(log|ln)(l|lik|like|likelihood|post|posterior|pr|prob|prior)|nll"
+)
+# Samplers leave out the "log". Elsewhere these words name probabilities.
+_LOG_TERMS = word_set("posterior likelihood prior joint coalescent deviance")
 
 _WEIGHTS = word_set("w wt wts wgt weight weights")
 _OF_SAMPLING = word_set(
@@ -93,7 +101,7 @@ def _is_id(name: Name, values: Floats) -> bool:
 def _is_time_stamp(name: Name, values: Floats) -> bool:
     if name.subject in _STAMPS:
         return True
-    if name.subject in ("year", "yr"):
+    if name.subject in ("year", "yr", "yyyy"):
         return bool(values.min() >= 1000 and values.max() <= 2200)
     if len(values) < _FEWEST_IN_ORDER or not name.has(_STAMPS_IF_REGULAR):
         return False
@@ -103,8 +111,44 @@ def _is_time_stamp(name: Name, values: Floats) -> bool:
     return bool(is_unix_time or (usual > 0 and np.mean(np.abs(steps / usual - 1) < 0.05) > 0.8))
 
 
-def _is_of_a_sampler(title: str) -> bool:
+def _counts_on(values: Floats) -> bool:
+    """Tell whether whole numbers count on in even steps, as a generation, a day or a month does.
+
+    Such a column may stay at each value for a while, and may start again.
+    """
+    changes = np.flatnonzero(np.diff(values))
+    if len(values) < _FEWEST_IN_ORDER or len(changes) < 3 or not are_whole(values):
+        return False
+    steps, stays = np.diff(values)[changes], np.diff(changes)
+    is_even = np.median(steps) > 0 and np.mean(steps == np.median(steps)) >= 0.8
+    # Sorted measurements rise evenly too, but stay longer at their common values.
+    return bool(is_even and np.mean(np.abs(stays / np.median(stays) - 1) < 0.15) >= 0.8)
+
+
+def _counts_the_rounds(outer: Floats, inner: Floats) -> bool:
+    """Tell whether a column goes up by one just where a counter starts again, as a year does."""
+    return len(outer) == len(inner) and bool(np.array_equal(np.diff(outer), np.diff(inner) < 0))
+
+
+def _counters(numbers: dict[str, Floats], names: dict[str, Name]) -> list[str]:
+    """Return the columns that say when each row was taken: a calendar's, and those that count."""
+    whole = [title for title, values in numbers.items() if are_whole(values)]
+    calendar = [title for title in whole if names[title].joined in _CALENDAR]
+    # Beside one other column, even steps are the values of a table of frequencies.
+    may_count = sum(names[title].joined not in _COUNTS | _WEIGHTS for title in names) > 1
+    counting = [title for title in whole if may_count and _counts_on(numbers[title])]
+    outer = [
+        title
+        for title, inner in combinations(whole[:_MOST_KEYS], 2)
+        if inner in counting and _counts_the_rounds(numbers[title], numbers[inner])
+    ]
+    return counting + outer + (calendar if len(calendar) > 1 else [])
+
+
+def _is_of_a_sampler(title: str, values: Floats) -> bool:
     """Tell whether a column is a log-likelihood, or one of Stan's diagnostics such as lp__."""
+    if Name.of(title).subject in _LOG_TERMS and (values.min() < 0 or values.min() > 100):
+        return True
     stem = title.partition("__")[0]  # Cobaya writes each term as chi2__name
     is_chi_square = stem.lower() == "chi2"
     return bool(
@@ -184,9 +228,10 @@ def column_roles(table: Table, titles: Sequence[str]) -> ColumnRoles:
             return _is_time_stamp(names[title], numbers[title])
         return bool(top[title].dtype.kind == "M")
 
-    stamps = list(filter(is_stamp, titles))
     ids = [title for title, values in numbers.items() if _is_id(names[title], values)]
-    sampler = list(filter(_is_of_a_sampler, numbers))
+    counters = set(_counters(numbers, names)).difference(ids)
+    stamps = [title for title in titles if title in counters or is_stamp(title)]
+    sampler = [title for title, values in numbers.items() if _is_of_a_sampler(title, values)]
     others = {*stamps, *ids, *sampler}
     weights = _weights_among(frame, [t for t in numbers if t not in others], names, bool(sampler))
 

@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as mui
 
 from dashboard.data.doubts import CONTROLS, option_of
-from dashboard.data.upload import ReadOptions, Upload
+from dashboard.data.upload import LINE_OPTIONS, ReadOptions, Upload
 from dashboard.pages.widgets import (
     Control,
     OptionalPicker,
@@ -33,6 +33,7 @@ _READING: dict[str, dict[Any, str]] = {
     "separator": {name: name.title() for name in SEPARATORS},
     "decimal": {".": "Point: 1.5", ",": "Comma: 1,5"},
     "day_first": {True: "Day first", False: "Month first"},
+    "durations": {True: "Durations", False: "Times of day"},
     "encoding": ENCODINGS,
 }
 
@@ -76,42 +77,50 @@ class TableControls(pn.viewable.Viewer):
             name: OptionalPicker(CONTROLS[name], "Detect", partial(on_reading, name), name)
             for name in _READING
         }
-        self._header_line = Picker(
-            text_input(label=CONTROLS["header_line"], placeholder="Detect"),
-            self._name_header_line,
-            margin=(3, 0, 9, 0),
-            **named("header_line"),
-        )
+        self._lines = lines = {
+            name: Picker(
+                text_input(label=CONTROLS[name], placeholder="Detect"),
+                partial(self._name_line, name),
+                margin=(3, 0, 9, 0),
+                **named(name),
+            )
+            for name in LINE_OPTIONS
+        }
         self._reader = column(
             r["sheet"],
-            _pair(r["header"], self._header_line),
+            _pair(r["header"], lines["header_line"]),
+            _pair(lines["first_line"], lines["last_line"]),
             row(r["row_names"], r["pad_rows"], styles={"gap": "8px"}),  # either may be hidden
             _pair(r["separator"], r["encoding"]),
             _pair(r["decimal"], r["day_first"]),
+            r["durations"],
         )
         self.layout = column(self._choosing, self._reader, margin=(8, 0, 0, 0))
 
     def __panel__(self) -> pn.Column:
         return self.layout
 
-    def _name_header_line(self, text: str) -> None:
+    def _name_line(self, option: str, text: str) -> None:
         try:
-            line = READING["header_line"].read(text) if text.strip() else None
+            line = READING[option].read(text) if text.strip() else None
         except ValueError:
-            self._header_line.tell("Type 1, 2, 3, …")
+            self._lines[option].tell("Type 1, 2, 3, …")
         else:
-            self._header_line.explain("")
-            self._on_reading("header_line", line)
+            self._lines[option].explain("")
+            self._on_reading(option, line)
 
     def _refresh_reading(self, reading: ReadOptions, shown: Upload | None) -> None:
         sheets = dict(enumerate(shown.table.sheets if shown else ()))
         for name, picker in self._reading.items():
             picker.offer(sheets if name == "sheet" else _READING[name], getattr(reading, name))
-        self._header_line.update(value=str(reading.header_line or ""))
-        self._header_line.explain("")
+        for name, field in self._lines.items():
+            field.update(value=str(getattr(reading, name) or ""))
+            field.explain("")
         self._reading["sheet"].layout.visible = len(sheets) > 1
         asked = {*map(option_of, shown.table.notes if shown else ()), *reading.given()}
-        for name in "row_names", "pad_rows":
+        if shown and {measure.kind for measure in shown.measures} & {"durations", "times of day"}:
+            asked.add("durations")
+        for name in "row_names", "pad_rows", "durations":
             self._reading[name].layout.visible = name in asked
 
     def refresh(self, reading: ReadOptions | None, shown: Upload | None) -> None:

@@ -10,8 +10,8 @@ from dashboard.pages.transfer import Receiver
 from kde_engine.internal import limits
 
 _ABOUT = (
-    "CSV or other text, Excel, ODS, Parquet, Feather, JSON, GeoJSON, NumPy, ARFF, FITS, ECSV or "
-    "IPAC; also as zip, gz, bz2 or xz. "
+    "CSV or other text, Excel, ODS, Parquet, Feather, JSON, GeoJSON, GPX, Stata, SAS, SPSS, R, "
+    "MATLAB, NumPy, netCDF, ARFF, FITS, ECSV, IPAC or FCS; also as zip, gz, bz2 or xz. "
     f"Up to {limits.MAX_BYTES // 10**6} MB, {limits.MAX_ROWS // 10**6} million rows and "
     f"{limits.MAX_COLUMNS:,} columns. Only you see it, and only this tab keeps it."
 )

@@ -12,7 +12,7 @@ from dashboard.data.spec import DataSpec
 from dashboard.data.upload import ColumnChoice, ReadOptions, Upload
 from dashboard.pages.data.controls import TableControls
 from dashboard.pages.data.file_picker import FilePicker
-from dashboard.pages.data.lines import first_lines
+from dashboard.pages.data.lines import Lines, first_lines
 from dashboard.pages.data.preview import preview
 from dashboard.pages.data.suggestion_bar import SuggestionBar
 from dashboard.pages.notice import Notice
@@ -53,7 +53,7 @@ def _grid(has_table: bool, has_lines: bool) -> dict[str, str]:
     """Place the cards. The lines of a file that was refused can be there without a table."""
     if has_table:
         rows = "repeat(3, max-content) minmax(200px, 1fr)"
-        bottom = ["preview"] * 4 + ["lines" if has_lines else "preview"] * 2
+        bottom = ["preview"] * 3 + ["lines" if has_lines else "preview"] * 3
     else:
         rows = "max-content max-content 0 1fr" if has_lines else "1fr max-content 0 0"
         bottom = ["lines"] * 6
@@ -73,7 +73,7 @@ class DataPage:
         self._shown: Upload | None = None  # the last table read, even a refused one
         self._file: _File | None = None
         self._described: object = None
-        self._listed: _File | None = None  # the file whose lines are shown
+        self._listed: object = None  # the file and the table whose lines are shown
 
         self.controls = TableControls(settings, self._read_again)
         self._file_picker = FilePicker(
@@ -84,9 +84,11 @@ class DataPage:
             margin=0,
         )
         self._texts = {area: html(kind="reading listing") for area in ("detected", "chosen")}
-        for area in "preview", "lines":
-            self._texts[area] = html(kind="sheet", sizing_mode="stretch_both")
+        self._texts["preview"] = html(kind="sheet", sizing_mode="stretch_both")
         self._cards = {area: Card(area, text) for area, text in self._texts.items()}
+        self._lines = Lines(self._read_again, sizing_mode="stretch_both", **named("lines"))
+        self._cards["lines"] = Card("lines", self._lines)
+        self._cards["lines"].head("The file's lines", "Point at one to change its role.")
         self._cards["detected"].head("What was detected")
         self._mask = button(
             MASK_BUTTON, self._toggle_mask, height=26, margin=(2, 0, 5, 20), **named("mask")
@@ -116,7 +118,7 @@ class DataPage:
         self._file_picker.forgettable = bool(self._visit.own_table) or self._visit.restoring
         self.controls.refresh(self._file.reading if self._file else None, self._shown)
         self._list_lines()
-        has_lines = bool(self._texts["lines"].object)
+        has_lines = bool(self._lines.listing)
         self.card_grid.styles = {**self.card_grid.styles, **_grid(upload is not None, has_lines)}
         for area, card in self._cards.items():
             card.layout.visible = has_lines if area == "lines" else upload is not None
@@ -132,13 +134,16 @@ class DataPage:
         self._suggestions.follow()
 
     def _list_lines(self) -> None:
-        if (file := self._file) is self._listed:
+        file, shown = self._file, self._shown
+        if (file, shown) == self._listed:
             return
-        self._listed, lines = file, ""
-        if file:
-            lines = first_lines(file.content, file.reading.encoding, file.reading.header_line)
-            self._cards["lines"].head("First lines", escape(file.name))
-        self._texts["lines"].object = lines
+        self._listed = file, shown
+        if file is None:
+            self._lines.offer((), ReadOptions())
+        elif shown and shown.content is file.content:
+            self._lines.offer(shown.table.lines, file.reading)
+        else:
+            self._lines.offer(first_lines(file.content, file.reading.encoding), file.reading)
 
     def _toggle_mask(self) -> None:
         """Read the table in use again, even if another file has been refused since."""
@@ -160,7 +165,7 @@ class DataPage:
 
     def _read_new(self, name: str, content: bytes) -> None:
         link = self._visit.waiting_link()
-        self._read(_File(name, content, link.reading(), link.values.get("sheet_mark")))
+        self._read(_File(name, content, link.reading(), link.sheet_mark))
 
     def _read_again(self, option: str, value: Any) -> None:
         if file := self._file:

@@ -9,7 +9,8 @@ from kde_engine.datasets.tables.search import MOST_TABLES, Block, D, Source
 from kde_engine.datasets.tables.table import Doubt, Line, Role
 from kde_engine.labels import counted
 
-_TOP_LINES, _LAST_LINES = 40, 15
+_TOP_LINES, _LAST_LINES = 8, 5
+_MOST_ABOVE, _MOST_BELOW = 100, 20  # lines of text that are all shown
 _BESIDE = 3  # lines that are shown on each side of a change of role
 _MOST_CHANGES = 60
 _LONGEST_SHOWN = 200  # characters
@@ -43,7 +44,9 @@ class Account(Generic[D]):
         """Return the first and the last lines, and those round each change of role."""
         count, extent = self._source.count, self._main.extent
         changes = [extent.first, extent.last, *(line for span in self._spans for line in span)]
-        shown = {*range(1, _TOP_LINES + 1), *range(count - _LAST_LINES + 1, count + 1)}
+        top = min(max(extent.first + _BESIDE, _TOP_LINES), _MOST_ABOVE)
+        shown = {*range(1, top + 1), *range(count - _LAST_LINES + 1, count + 1)}
+        shown.update(range(extent.last, extent.last + _MOST_BELOW))
         for line in [*changes, *self._roles][:_MOST_CHANGES]:
             shown.update(range(line - _BESIDE, line + _BESIDE + 1))
         numbers = sorted(line for line in shown if 1 <= line <= count)
@@ -106,7 +109,10 @@ class Account(Generic[D]):
         for block in self._others[:_MOST_NAMED]:
             is_known = block.extent.last in block.draft.by_line
             rows = f", with {counted(len(block.sample), 'row')}" if is_known else ""
-            notes.append(f"Another table is on lines {block.top:,} to {block.bottom:,}{rows}.")
+            notes.append(
+                f"Another table is on lines {block.top:,} to {block.bottom:,}{rows}; "
+                f"set {'header_line' if block.name_lines else 'first_line'} to choose."
+            )
         if more := self._others[_MOST_NAMED:]:
             at_least = "at least " if len(self._others) == MOST_TABLES - 1 else ""
             notes.append(f"Further tables: {at_least}{len(more)}, from line {more[0].top:,} on.")

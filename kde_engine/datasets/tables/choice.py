@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from kde_engine.exceptions import DataError
 from kde_engine.labels import listed
 
-_MOST_LISTED, _MOST_NAMED = 50, 8
+_MOST_LISTED = 50
 
 
 def find_sheet(names: Sequence[str], sheet: str | int) -> str:
@@ -29,8 +29,6 @@ def other_sheets(names: Sequence[str], notes: Sequence[str]) -> list[str]:
     """Return a note that names the sheets which were not read, if there are any."""
     chosen = sheet_of(names, notes)
     others = [repr(name) for name in names if name != chosen]
-    if len(others) > _MOST_NAMED:
-        others[_MOST_NAMED - 1 :] = [f"{len(others) - _MOST_NAMED + 1:,} more"]
     return [f"Not read: {listed(others)}."] if others else []
 
 

@@ -123,7 +123,11 @@ class Converter:
 
     def convert(self, frame: pd.DataFrame) -> pd.DataFrame:
         texts = {name: _as_declared(frame[name], self._codes) for name in self._texts}
-        declared = {name: text for name, text in texts.items() if self._stays_text(name, text)}
+        declared = {
+            name: text
+            for name, text in texts.items()
+            if frame[name].dtype == "category" or self._stays_text(name, text)
+        }
         loose = {
             name: _from_mixed(column, self._codes)
             for name, column in frame.items()

@@ -1,6 +1,7 @@
 """FCS, in which flow cytometers save their events."""
 
 import io
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +13,24 @@ from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.table import Options
 
 _MOST_DATA_SETS = 1000
+_LONGEST_IN_HEADER = 10**8 - 1  # its offsets have eight digits
+
+
+def _with_ranges(content: bytes) -> bytes:
+    """Add the channels' ranges where a file of floats has none. flowio insists on them."""
+    start, end = int(content[10:18]), int(content[18:26])
+    text = content[start : end + 1]
+    channels = re.findall(rb"(?i)\$P([0-9]+)N", text)
+    if re.search(rb"(?i)\$P[0-9]+R", text) or len(content) + 2 * len(text) > _LONGEST_IN_HEADER:
+        return content
+    text += b"".join(b"$P%bR%b1%b" % (channel, text[:1], text[:1]) for channel in channels)
+    offsets = b"%8d%8d" % (len(content), len(content) + len(text) - 1)
+    return content[:10] + offsets + content[26:] + text
 
 
 def read_fcs(content: bytes, options: Options, notes: list[str]) -> RawTable:
     flowio = library("flowio", "an FCS file of a cytometer")
+    content = _with_ranges(content)
 
     def data_set(offset: int, only_text: bool) -> Any:
         header_start = content[offset + 26 : offset + 34].strip(b" 0")  # none in a very long file
@@ -28,7 +43,7 @@ def read_fcs(content: bytes, options: Options, notes: list[str]) -> RawTable:
             nextdata_offset=offset,
         )
 
-    found, offset = {}, 0
+    found, offset = dict[str, tuple[int, int]](), 0
     while len(found) < _MOST_DATA_SETS:
         about = data_set(offset, only_text=True)
         found[f"data set {len(found) + 1}"] = about.event_count * about.channel_count, offset

@@ -50,7 +50,7 @@ def _variables_of_hdf5(group: Any) -> tuple[dict[str, Any], bool]:
 
 
 def read_matlab(content: bytes, options: Options, notes: list[str]) -> RawTable:
-    if content.startswith(b"MATLAB 7.3"):
+    if content[512:520].startswith(b"\x89HDF"):
         variables, has_objects = _variables_of_hdf5(
             hdf5.opened(content, "a MAT file of version 7.3")
         )

@@ -27,6 +27,7 @@ from kde_engine.datasets.tables.value_labels import with_value_labels
 from kde_engine.datasets.tables.workspaces import table_among
 from kde_engine.exceptions import DataError
 
+_UNWRITTEN = np.float32(9.96921e36)  # the fill value of a variable that declares none
 _DRAWS = "chain", "draw"
 
 
@@ -74,6 +75,8 @@ def _fields(part: _Part, name: Hashable) -> list[Field]:
         variable.set_dims(sizes).to_numpy().reshape(rows, -1),
         variable.attrs.get("units", ""),
     )
+    if values.dtype.kind == "f":
+        values = np.where(values.astype(np.float32) == _UNWRITTEN, np.nan, values)
     places = product(*(dataset[dimension].to_numpy().astype(str) for dimension in further))
     return [
         Field(f"{name}[{', '.join(place)}]" if place else str(name), column, str(unit))

@@ -108,6 +108,18 @@ def _simplified(value: Any, notes: list[str]) -> Any:
     return _table(_columns("", value), notes) if _has_column_names(value) else value.to_numpy()
 
 
+def _drop_code(root: Any, types: Any) -> None:
+    """Make NULL of the functions, formulas and environments, on some of which rdata fails."""
+    code = {types.CLO, types.ENV, types.LANG, types.BCODE, types.EXPR, types.EXTPTR}
+    waiting = [root]
+    while waiting:
+        if (node := waiting.pop()).info.type in code:
+            node.info.type, node.info.object, node.attributes = types.NILVALUE, False, None
+        elif node.info.type in (types.LIST, types.VEC):
+            waiting += node.value
+        waiting += filter(None, [node.attributes])
+
+
 def read_r(content: bytes, options: Options, notes: list[str]) -> RawTable:
     rdata = library("rdata", "a file of R")
 
@@ -129,6 +141,7 @@ def read_r(content: bytes, options: Options, notes: list[str]) -> RawTable:
         "integer64": _integers,
     }
     parsed = rdata.parser.parse_data(content)
+    _drop_code(parsed.object, rdata.parser.RObjectType)
     value = rdata.conversion.convert(
         parsed, constructors, default_encoding=options.encoding or parsed.extra.encoding or "utf-8"
     )

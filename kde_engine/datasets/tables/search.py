@@ -156,7 +156,7 @@ def _side_blocks(
     source: Source[D], spans: list[tuple[int, int]], options: Options
 ) -> list[Block[D]]:
     """Find the tables in these spans of lines, and in what each of them leaves over."""
-    blocks = []
+    blocks: list[Block[D]] = []
     for _ in range(2 * MOST_TABLES):
         spans = [(first, last) for first, last in spans if _may_hold_a_table(source, first, last)]
         if not spans or len(blocks) == MOST_TABLES - 1:

@@ -29,7 +29,8 @@ _SIGNATURES = {
     "SPSS": rb"\$FL[23]@\(#\)",
     "R": rb"RD[ABX][23]\r?\n[ABX]\r?\n|X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0|"
     + rb"A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n",
-    "MATLAB": rb"MATLAB \d\.\d MAT-file",
+    "MATLAB": rb"MATLAB \d\.\d MAT-file|"
+    + rb"[\0\x0a\x14\x1e\x28\x32]\0{3}.{8}[\0\x01]\0{3}[\x02-\x40]\0{3}[A-Za-z]\w*\0",  # version 4
     "netCDF": rb"CDF[\x01\x02]",
     "HDF5": rb"(?:.{512}|.{1024}|.{2048})?\x89HDF\r\n",
     "FCS": rb"FCS[23]\.\d {4}[ \d]{16}",

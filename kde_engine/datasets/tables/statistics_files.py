@@ -59,12 +59,23 @@ def _decoded(frame: pd.DataFrame, encoding: str | None) -> pd.DataFrame:
     return frame
 
 
+def _with_dates(frame: pd.DataFrame, formats: list[str]) -> RawTable:
+    """Convert the numbers whose format is one of dates. pandas knows only some spellings."""
+    for name, form in zip(frame, formats, strict=False):
+        for unit, pattern in _SAS_UNITS.items():
+            if frame[name].dtype.kind == "f" and pattern.fullmatch(
+                form.upper().rstrip("0123456789. ")
+            ):
+                frame[name] = pd.to_datetime(frame[name], unit=unit, origin=_SAS_EPOCH)
+    return RawTable.of_frame(frame).declared()
+
+
 def read_sas(content: bytes, options: Options, notes: list[str]) -> RawTable:
     with pd.read_sas(io.BytesIO(content), format="sas7bdat", iterator=True) as reader:
         limits.check_shape(reader.row_count, reader.column_count)
         encoding = options.encoding or reader.inferred_encoding
         frame = _decoded(reader.read(), None if "unknown" in encoding else encoding)
-    return RawTable.of_frame(frame).declared()
+        return _with_dates(frame, [str(column.format) for column in reader.columns])
 
 
 def read_sas_transport(content: bytes, options: Options, notes: list[str]) -> RawTable:
@@ -75,13 +86,8 @@ def read_sas_transport(content: bytes, options: Options, notes: list[str]) -> Ra
     with pd.read_sas(io.BytesIO(content), format="xport", iterator=True) as reader:
         limits.check_shape(reader.nobs, len(reader.fields))
         frame = _decoded(reader.read(), options.encoding) if reader.nobs else pd.DataFrame()
-        forms = [field["nform"].decode(errors="ignore").upper() for field in reader.fields]
-    for name, form in zip(frame, forms, strict=False):
-        if frame[name].dtype.kind == "f":
-            frame[name] = frame[name].replace(_IBM_ZERO, 0.0)
-            for unit in (unit for unit, pattern in _SAS_UNITS.items() if pattern.fullmatch(form)):
-                frame[name] = pd.to_datetime(frame[name], unit=unit, origin=_SAS_EPOCH)
-    return RawTable.of_frame(frame).declared()
+        formats = [field["nform"].decode(errors="ignore") for field in reader.fields]
+    return _with_dates(frame.replace(_IBM_ZERO, 0.0), formats)
 
 
 def _read_with_readstat(function: str, name: str, content: bytes, options: Options) -> RawTable:

@@ -28,5 +28,5 @@ def with_value_labels(raw: RawTable, declared: Mapping[int, Mapping[Any, Any]]) 
         texts = frame[place].map({code: _label(code, labels) for code in codes})
         found[place] = in_order(texts, frame[place])
         if not unlabelled or frame[place].dtype.kind not in "iuf":
-            frame[place] = texts.astype(object)
+            frame[place] = found[place]
     return replace(raw, frame=frame, labels=found).declared()

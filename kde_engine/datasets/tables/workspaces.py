@@ -19,6 +19,7 @@ from kde_engine.datasets.tables.choice import choose
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.table import Options
 from kde_engine.exceptions import DataError
+from kde_engine.labels import listed
 
 _DEEPEST = 6
 
@@ -59,9 +60,9 @@ def table_among(objects: Mapping[Any, Any], options: Options, notes: list[str]) 
         numeric = (arrays[name] for name in names if arrays[name].dtype.kind not in "OSU")
         sizes[group] = sum(math.prod(array.shape) for array in numeric)
     if not sizes:
-        found = ", ".join(map(repr, list(leaves)[:5])) or "nothing"
+        found = f", but {listed([repr(name) for name in leaves])}" if any(leaves) else ""
         raise DataError(
-            f"The file holds no table, vector or matrix, but {found}. Save a row for each point."
+            f"The file holds no table, vector or matrix{found}. Save a row for each point."
         )
     sheet = next((group for group in groups if options.sheet in groups[group]), options.sheet)
     chosen = choose(list(sizes), sheet, notes, max(sizes, key=sizes.__getitem__))
