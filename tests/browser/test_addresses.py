@@ -57,6 +57,7 @@ def admits(url, origin):
     return status(url, "/ws", headers) == HTTPStatus.SWITCHING_PROTOCOLS
 
 
+@pytest.mark.slow
 def test_the_readmes_command_stays_on_loopback_and_its_tab_works(browser, opened, tmp_path):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     command = [sys.executable, "-m", *re.search(r"&& (panel serve .*)", readme)[1].split()]

@@ -2,6 +2,8 @@
 
 from importlib.resources import files
 
+import pytest
+
 from dashboard.pages.component import script
 
 from .driver import PANEL_SERVE, ROOT, Visitor, eventually, free_port, serving
@@ -63,6 +65,7 @@ class TestLayout:
             sizes = expect_plots_to_fit(visitor, sizes)
 
 
+@pytest.mark.slow
 def test_the_app_works_without_the_speed_patches(browser, tmp_path):
     port, log = free_port(), tmp_path / "log"
     with serving([*PANEL_SERVE, "--setup", "tests/browser/no_speed_patches.py"], port, ROOT, log):

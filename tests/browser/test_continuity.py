@@ -77,6 +77,7 @@ def tab(browser, server):
     visitor.page.close()
 
 
+@pytest.mark.slow
 def test_a_table_is_kept_for_its_tab_alone_until_it_is_forgotten(visitor, held_tables):
     page = visitor.page
     open_table(visitor, "kept.csv")

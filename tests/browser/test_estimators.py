@@ -22,6 +22,7 @@ from .driver import eventually
 from .expect import expect_error, expect_image, expect_points, expect_text, painted
 
 
+@pytest.mark.slow
 def test_estimators_in_2d(visitor):
     visitor.step("size", -3)
     data = datasets.load("filaments", 200)
@@ -71,6 +72,7 @@ def test_estimators_in_2d(visitor):
     expect_error(visitor, FixedKDE("gaussian4", std * np.sqrt(volume) * [2, 1]), data)
 
 
+@pytest.mark.slow
 def test_bounds_log_scale_filters_and_diagnostics_in_1d(visitor):
     visitor.press("dimension", "1D")
     visitor.choose("estimator", "Fixed")

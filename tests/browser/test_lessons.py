@@ -81,6 +81,7 @@ def changes(visitor, name, action):
     eventually(changed)
 
 
+@pytest.mark.slow
 def test_all_lessons_by_clicker_in_presentation_mode(visitor):
     go_to(visitor, 1)
     usual = visitor.model("chart0_bold", "return m.glyph.line_width.value ?? m.glyph.line_width")
@@ -116,6 +117,7 @@ def test_all_lessons_by_clicker_in_presentation_mode(visitor):
     visitor.control("lessons").wait_for()
 
 
+@pytest.mark.slow
 def test_editing_playing_picking_resetting_and_opening_in_explore(visitor):
     go_to(visitor, 2)
     press(visitor, "Reset")

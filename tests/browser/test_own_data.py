@@ -71,7 +71,7 @@ def test_the_header_s_line_sentinels_and_a_clock_s_ticks(visitor):
     rows = ["00:30,12.5", "06:00,-9999", "12:00,13.1", "18:45,14.2", "20:00,-9999", "23:15,12.9"]
     visitor.press("page", "Your data")
     visitor.upload("log.csv", "\n".join(["time,temp", "clock,air", *rows]).encode())
-    expect_text(visitor, ".card.lines", "2 clock,air")
+    expect_text(visitor, ".card.lines", "clock,air")
     visitor.type("header_line", "2")
     expect_text(visitor, ".card.detected", "In 'air'", "press “Make them missing”")
     visitor.press("mask", "Make them missing")
@@ -89,6 +89,29 @@ def test_the_header_s_line_sentinels_and_a_clock_s_ticks(visitor):
     eventually(on_a_clock)
 
 
+def test_a_click_or_a_key_gives_a_line_its_role(visitor):
+    def line(number):
+        return visitor.page.locator(f'.line[data-line="{number}"]')
+
+    text = f"{SCRIPT}\nx,y\n1,2.5\n4,1.5\n2,3.5\n8,0.5\n\nMore\nu,v\n7,1\n9,3\n4,8\n"
+    visitor.press("page", "Your data")
+    visitor.upload("two.csv", text.encode())
+    expect_text(visitor, ".card.chosen", "4 of the 4 rows")
+    roles = visitor.page.locator(".line b").all_inner_texts()
+    assert roles == ["title", "names", *["data"] * 4, "blank", *["other table"] * 5]
+    assert line(1).locator("code").inner_text() == SCRIPT
+    line(5).hover()
+    line(5).get_by_text("Last row").click()
+    expect_text(visitor, ".card.chosen", "3 of the 3 rows")
+    visitor.page.mouse.move(0, 0)
+    line(8).focus()
+    for key in "ArrowDown", "Tab", "Enter":
+        visitor.page.keyboard.press(key)
+    expect_text(visitor, ".card.preview", "x u", "y v")
+    assert line(9).get_by_text("Header").get_attribute("aria-pressed") == "true"
+
+
+@pytest.mark.slow
 def test_a_hostile_workbook_from_upload_to_export_and_link(visitor, browser, held_tables):
     visitor.press("page", "Your data")
     visitor.upload(f"{SCRIPT}.xlsx", workbook())

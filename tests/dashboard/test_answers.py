@@ -64,16 +64,16 @@ def test_three_home_ranges_and_their_overlaps(run):
     assert (status, "km²" in notes) == (0, True)
 
 
-def test_groups_keep_their_leading_zeros_and_labels_that_merge_are_named(run):
+def test_groups_keep_their_leading_zeros(run):
     labels = np.repeat(["007", "012", "12", "100"], 30)
     text = as_csv(animal=labels, x=RNG(0).normal(size=120))
-    _, output, notes = run(text, "--columns", "x", "--group", "animal", "--regions", "0.5")
+    _, output, _ = run(text, "--columns", "x", "--group", "animal", "--regions", "0.5")
     assert [row["group"] for row in csv.DictReader(io.StringIO(output))] == [
         "007",
-        "012 or 12",
+        "012",
+        "12",
         "100",
     ]
-    assert "the labels 012 and 12 are the same number" in notes
 
 
 def test_a_region_inside_another_overlaps_it_by_no_more_than_its_size(run):

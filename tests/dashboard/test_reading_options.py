@@ -2,6 +2,7 @@
 
 import io
 from argparse import Namespace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,16 @@ import pytest
 from dashboard.caution import Caution
 from dashboard.cli import main
 from dashboard.commands.study import _entropy_plan
+from dashboard.data.catalogue import OWN
 from dashboard.data.loading import load_data
 from dashboard.data.upload import ReadOptions, Upload
 from dashboard.pages.data.lines import first_lines
 from dashboard.state.compare_settings import CompareSettings
 from dashboard.state.link_writing import write_link, write_table_link
 from dashboard.state.links import Link
+from dashboard.state.marks import column_marks, mark_of
+from dashboard.state.table_links import relocate
+from tests.kde_engine.table_files import LAYOUTS
 
 from .test_own_data import SILVERMAN, X, Y, settings_for
 from .test_takeaways import expect_the_snippet_to_reproduce
@@ -117,7 +122,107 @@ def test_a_header_s_line_and_no_header_replace_each_other():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_the_first_lines_are_numbered_text(encoding):
     content = ("<b>é\r\n\r\nx\r\n" + "ééé1\r\n" * 20_000).encode(encoding)
-    markup = first_lines(content, None, 3)
-    assert "<th>1</th><td>&lt;b&gt;é</td>" in markup
-    assert '<tr class="chosen"><th>3</th><td>x</td>' in markup
-    assert not first_lines(pd.DataFrame({"x": np.arange(9)}).to_parquet(), None, None)
+    assert first_lines(content, None)[:3] == ((1, "", "<b>é"), (2, "", ""), (3, "", "x"))
+    assert not first_lines(pd.DataFrame({"x": np.arange(9)}).to_parquet(), None)
+
+
+TWO_TABLES = (
+    "a,b\n" + "".join(f"{n * n},{n % 3}.5\n" for n in range(6)) + "\nMore\nu,v\n7,1\n9,3\n4,8\n"
+)
+
+
+def test_the_flags_choose_a_table_and_its_rows(run):
+    def values(column, *flags):
+        return column_of(run(TWO_TABLES, "--columns", column, *flags)[1], column)
+
+    assert values("a", "--first-line", "4", "--last-line", "6") == [4, 9, 16]
+    assert values("u", "--sheet", "More") == values("u", "--header-line", "10") == [7, 9, 4]
+    assert "lines 10 to 13, with 3 rows. Choose the header's line" in run(TWO_TABLES)[2]
+
+
+def test_links_and_the_snippet_keep_the_rows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "t.csv").write_text(TWO_TABLES)
+    reading = ReadOptions(first_line=3, last_line=6, durations=True)
+    upload = Upload.read("t.csv", TWO_TABLES.encode(), reading)
+    settings = settings_for(upload, dimension=1, **SILVERMAN)
+    link = Link.parse(write_link(settings, CompareSettings()))
+    assert link.read("t.csv", upload.content).table.frame["a"].tolist() == [1, 4, 9, 16]
+    expect_the_snippet_to_reproduce(settings)
+
+
+def test_a_line_s_new_role_undoes_those_that_it_contradicts():
+    reading = ReadOptions(header_line=2, first_line=4, last_line=9)
+    assert reading.changed("header_line", 4) == ReadOptions(header_line=4, last_line=9)
+    assert reading.changed("first_line", 2) == ReadOptions(first_line=2, last_line=9)
+    assert reading.changed("last_line", 3) == ReadOptions(header_line=2, last_line=3)
+    assert reading.changed("sheet", 1) == ReadOptions(sheet=1)
+
+
+def test_a_link_of_version_1_still_opens_the_first_sheet_with_numbers():
+    with pd.ExcelWriter(content := io.BytesIO()) as writer:
+        for name, cells in {"notes": ["none"], "small": [1, 5], "large": range(30)}.items():
+            pd.DataFrame({name: cells}).to_excel(writer, sheet_name=name, index=False)
+    for version, sheet in (1, "small"), (2, "large"):
+        link = Link.parse(f"v={version}&dataset={OWN}")
+        assert link.read("t.xlsx", content.getvalue()).names == [sheet]
+
+
+@pytest.mark.parametrize("index", [None, "subject"])
+def test_a_frame_s_index_is_no_measurement(tmp_path, capsys, index):
+    frame = pd.DataFrame({"x": np.random.default_rng(0).normal(size=60)}).rename_axis(index)
+    frame[frame["x"] > -1].to_parquet(path := tmp_path / "t.parquet", index=True)
+    assert Upload.of_path(str(path)).roles.dimension == 1
+    with pytest.raises(SystemExit, match="0"):
+        main(["estimate", str(path)])
+    assert capsys.readouterr().out.startswith("x,density,")
+
+
+def test_padded_labels_are_groups_of_their_own_without_a_second_reading(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    values = np.random.default_rng(0).normal(size=60)
+    text = "g,x\n" + "".join(
+        f"{g},{x}\n" for g, x in zip(["12", "012", "7"] * 20, values, strict=True)
+    )
+    (tmp_path / "t.csv").write_text(text)
+    upload = replace(Upload.read("t.csv", text.encode(), ReadOptions()), content=b"")
+    assert upload.groups(0)[1] == ("7", "012", "12")
+    settings = settings_for(upload, dimension=1, columns=(1, 0), group=0, **SILVERMAN)
+    settings.only_group = 1
+    np.testing.assert_allclose(load_data(settings.source()).dataset.points[:, 0], values[1::3])
+    expect_the_snippet_to_reproduce(settings)
+
+
+def test_an_older_link_finds_a_padded_group_by_its_number():
+    upload = Upload.read("t", b"g,x\n007,1\n007,3\n012,2\n012,5\n", ReadOptions())
+    fields = {"group": 0, "only_group": 0, "only_group_mark": mark_of("12")}
+    fields["marks"] = column_marks(upload, [0])
+    assert relocate(fields, upload)[0]["only_group"] == 1
+
+
+OPENINGS = {
+    "opens_on_calendar.csv": ["Top temperature", "Rain"],
+    "opens_on_compact_date.csv": ["wind", "temp", "rain"],
+    "opens_on_generation.tsv": ["length", "shape", "rate"],
+    "opens_on_posterior.tsv": ["height", "rate"],
+    "marked_values.txt": ["tmax", "sun"],
+    "settings_then_bare_rows.csv": ["column 7", "column 8", "column 9"],
+}
+
+
+@pytest.mark.parametrize("name", OPENINGS)
+def test_the_page_opens_on_measurements(name):
+    roles = Upload.of_path(str(LAYOUTS / name)).roles
+    assert roles.ranked[: roles.dimension] == OPENINGS[name]
+
+
+def test_sorted_measurements_and_tabulated_values_are_no_counters():
+    heights = np.sort(np.random.default_rng(0).normal(170, 4, 500).round())
+    for frame in (
+        pd.DataFrame({"height": heights, "mass": heights[::-1] / 2.3}),
+        pd.DataFrame({"height": range(150, 200, 2), "count": np.arange(25) % 7}),
+    ):
+        assert (
+            Upload.read("t", frame.to_csv(index=False).encode(), ReadOptions()).roles.ranked[0]
+            == "height"
+        )

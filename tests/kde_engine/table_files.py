@@ -6,10 +6,13 @@ import io
 import json
 import lzma
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 from astropy.table import Table
+
+LAYOUTS = Path(__file__).with_name("layouts")
 
 
 def saved(write):

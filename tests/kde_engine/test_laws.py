@@ -176,6 +176,7 @@ def stones(n=3000):
 
 
 @pytest.mark.parametrize("estimator", [StackedKDE(), FixedKDE(bandwidth="normal")], ids=str)
+@pytest.mark.slow
 def test_impossible_rows_are_among_the_rarest_in_many_columns(estimator):
     rarest = np.argsort(tail_probability(fit(estimator, stones())[0]))[:50]
     assert set(range(12)) <= set(rarest)

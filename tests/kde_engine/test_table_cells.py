@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from kde_engine import DataError, KDEWarning, read_table
 from kde_engine.datasets.tables import body
 from kde_engine.exceptions import collect_warnings
+from tests.kde_engine.table_files import LAYOUTS
 
 
 def column(*cells, name="x", **options):
@@ -48,6 +49,92 @@ def test_two_codes_in_single_precision_and_one_below_a_wide_range():
 )
 def test_ordinary_values_are_no_sentinels(cells):
     assert not column(*cells).sentinels
+
+
+@pytest.mark.parametrize(
+    ("name", "codes"),
+    [
+        ("sentinel_minus_200.csv", {"temp": (-200,), "gas": (-200,)}),
+        ("codes_near_999.csv", {"dir": (990,), "snow": (999, 998, 997)}),
+    ],
+)
+def test_codes_that_no_list_has(name, codes):
+    with pytest.warns(KDEWarning, match="may stand for missing"):
+        assert read_table(LAYOUTS / name).sentinels == codes
+
+
+@pytest.mark.parametrize("count", [200, 20_000])
+@pytest.mark.parametrize("code", [-345, 4321, -1])
+def test_any_value_that_repeats_far_from_the_rest_is_flagged(code, count):
+    values = np.random.default_rng(0).gamma(3, 1, count).round(3)
+    values[7:count:50] = code
+    with pytest.warns(KDEWarning, match="may stand for missing"):
+        assert column(*values).sentinels == {"x": (code,)}
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.repeat(10.0 ** np.arange(-4, 5), 6),
+        np.repeat([*range(1, 10), 24], 20),
+        np.random.default_rng(0).pareto(1, 3000).round(),
+        np.random.default_rng(0).poisson(5, 300) - 1,
+        [*[0] * 30, *range(100, 140)],
+    ],
+    ids=["doses", "levels", "a heavy tail", "from minus one", "zeros"],
+)
+def test_a_design_or_a_long_tail_has_no_sentinels(values):
+    assert not column(*values).sentinels
+
+
+@pytest.mark.parametrize("flagged", ["59.6 p", "59.6#", "59.6*", "59.6 (e)", "~59.6", "59.6 bep"])
+@pytest.mark.parametrize("others", [[], [1.5, 2]])
+def test_a_number_keeps_its_value_beside_a_flag(flagged, others):
+    table = column(flagged, *others, flagged)
+    assert table.frame["x"].tolist() == [59.6, *others, 59.6]
+    assert f"keep their value: 2, such as {flagged!r}" in table.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [("1a", "1b", "2a"), ("1.5 h", "30.5 s"), ("12.5 E", "3.5 E", "4.5 W"), ("1.5k", "2.5M")],
+)
+def test_labels_units_and_multiples_are_no_flags(cells):
+    assert column(*cells).frame["x"].tolist() == list(cells)
+
+
+def test_paces_are_no_times_of_day():
+    seconds = read_table(LAYOUTS / "long_pace_dropped.csv").frame["Tempo"].dt.total_seconds()
+    assert (seconds.count(), seconds.sum()) == (300, 170_936)
+    frame = read_table(LAYOUTS / "pace_not_in_english.csv").frame
+    ranges = [
+        frame[name].dt.total_seconds().agg(["min", "max"]).tolist() for name in ("Tempo", "Zeit")
+    ]
+    assert ranges == [[301, 467], [1506, 3195]]
+
+
+def test_what_may_be_a_pace_is_flagged_until_an_option_chooses():
+    cells = "7:47", "5:24", "6:35", "5:47", "6:58", "5:06", "7:02"
+    with pytest.warns(KDEWarning, match="set durations to choose"):
+        assert column(*cells).ambiguous == {"x": "durations"}
+    assert column(*cells, durations=True).frame["x"][0] == pd.Timedelta(seconds=467)
+    assert column(*cells, durations=False).times_of_day == ("x",)
+    assert column(*cells, name="woke at").times_of_day == ("woke at",)
+
+
+def test_compact_dates_need_a_name_that_says_so():
+    assert column(20010131, 20010201, name="Datum").frame["Datum"][1] == pd.Timestamp(2001, 2, 1)
+    assert column(20010131, 20010201, name="price").frame["price"][1] == 20010201
+    assert column(20010131, 20011301, name="date").frame["date"][1] == 20011301
+
+
+@pytest.mark.parametrize("labels", [("12", "012"), ("1.1", "1.10")])
+@pytest.mark.parametrize("count", [3, 3000])
+def test_a_label_keeps_its_spelling_even_far_down(labels, count):
+    cells = [*[labels[0]] * count, labels[1]]
+    table = column(*cells)
+    assert (table.labels["x"].tolist(), table.frame["x"].nunique()) == (cells, 1)
+    assert not column(1, "1.0", 2, 2).labels
 
 
 def test_masking_sentinels_spares_the_same_value_in_another_column():

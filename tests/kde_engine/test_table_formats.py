@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-import scipy.io
 from astropy.io import fits
 from astropy.table import MaskedColumn, Table
 from hypothesis import given, settings
@@ -277,12 +276,8 @@ def locked_zip():
 
 REFUSED = {
     "SQLite": sqlite_file(),
-    "MATLAB": saved(lambda f: scipy.io.savemat(f, {"x": [1]})),
-    "Stata": saved(FRAME.to_stata),
-    "Stata file": saved(lambda f: FRAME.to_stata(f, version=118)),
-    "HDF5": b"\x89HDF\r\n\x1a\n\0\0",
-    "NetCDF": b"CDF\x01\0\0\0\0",
-    "RDS": gzip.compress(b"X\n\0\0\0\x03\0\x04"),
+    "CDF-5": b"CDF\x05\0\0\0\0",
+    "neither text nor a known format": b"\x01\x02\x81\0 settings \x8d\x03" * 9,
     "PDF": b"%PDF-1.7\n1 0 obj",
     "HTML": FRAME.to_html().encode(),
     "XML": FRAME.to_xml(parser="etree").encode(),

@@ -60,6 +60,7 @@ def test_a_fit_on_scaled_axes_comes_back_in_data_units():
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # of the kernel's event loop on Windows
+@pytest.mark.slow
 def test_the_example_notebook_runs_in_a_kernel():
     notebook = nbformat.read(ROOT / "docs" / "example.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=300, kernel_name="python3").execute()

@@ -24,15 +24,23 @@ class Account(Generic[D]):
         units = main.draft.layout.units
         self._roles: dict[int, Role] = {units.line: "units"} if units else {}
         self._roles |= main.extent.skipped | dict.fromkeys(main.name_lines, "names")
-        self._spans = [(block.top, block.bottom) for block in self._others]
+        self._spans = [(self._title_of(block), block.bottom) for block in self._others]
         if len(blocks) == MOST_TABLES and self._spans[-1][0] > main.top:
             self._spans[-1] = self._spans[-1][0], source.count
+
+    def _title_of(self, block: Block[D]) -> int:
+        """Return a table's first line, which is its title if a single line stands on top of it."""
+        above = [self._is_blank(line) for line in (block.top - 1, block.top - 2)]
+        return block.top - (above == [False, True])
+
+    def _is_blank(self, line: int) -> bool:
+        return line < 1 or not self._source.text(line).strip(",; \t")
 
     def role(self, line: int) -> Role:
         extent = self._main.extent
         if line in self._roles:
             return self._roles[line]
-        if not self._source.text(line).strip(",; \t"):
+        if self._is_blank(line):
             return "blank"
         if extent.first <= line <= extent.last:
             return "legend" if self._main.row(line).is_comment else "data"
@@ -40,8 +48,18 @@ class Account(Generic[D]):
             return "other table"
         return "title" if line < extent.first else "legend"
 
-    def lines(self) -> tuple[Line, ...]:
-        """Return the first and the last lines, and those round each change of role."""
+    def _shown_role(self, line: int, fewest_cells: int) -> Role:
+        role, evidence = self.role(line), self._main.draft.evidence
+        if role == "data" and len(self._main.row(line).cells) < fewest_cells:
+            return "left out"
+        is_a_row = role in ("title", "legend") and evidence.is_plain_row(self._main.row(line))
+        return "left out" if is_a_row and evidence.kinds else role
+
+    def lines(self, fewest_cells: int = 0) -> tuple[Line, ...]:
+        """Return the first and the last lines, and those round each change of role.
+
+        Rows with fewer than `fewest_cells` have been left out.
+        """
         count, extent = self._source.count, self._main.extent
         changes = [extent.first, extent.last, *(line for span in self._spans for line in span)]
         top = min(max(extent.first + _BESIDE, _TOP_LINES), _MOST_ABOVE)
@@ -54,7 +72,10 @@ class Account(Generic[D]):
             if below - above <= _BESIDE:  # too few to be worth leaving out
                 numbers += range(above + 1, below)
         text = self._source.text
-        return tuple((n, self.role(n), text(n)[:_LONGEST_SHOWN]) for n in sorted(numbers))
+        return tuple(
+            (n, self._shown_role(n, fewest_cells), text(n)[:_LONGEST_SHOWN])
+            for n in sorted(numbers)
+        )
 
     def _skipped(self, lines: range) -> list[int]:
         """List the lines of text among these. Comments have a note of their own."""

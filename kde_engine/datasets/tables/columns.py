@@ -57,7 +57,9 @@ def _holds_numbers(text: pd.Series) -> bool:
             return True
         flags = cells.flags_of(_sample(text))  # where every cell has one
         is_direction = flags.str.isupper().any()  # such as 12.5 E
-        return bool(len(flags)) and not (is_direction or words.are_units(list(flags)))
+        return bool(len(flags)) and not (
+            is_direction or words.are_units([f.strip("()[]") for f in flags])
+        )
     others = {cell for cell in _sample(text) if cells.kind_of(cell) != Kind.NUMBER}
     if not 0 < len(others) <= _MOST_CODES:
         return False

@@ -46,6 +46,7 @@ class _Reader:
         self._names, self._units = self._trial.layout.names, layout.units_of(self._trial.layout)
         self._doubts = dict(self._trial.layout.doubts)
         self._short_rows: pd.DataFrame | None = None
+        self._fewest_cells = 0  # of the rows that are kept
 
     def read(self) -> RawTable:
         trial, block, notes = self._trial, self._block, self._notes
@@ -76,7 +77,7 @@ class _Reader:
             doubts=self._doubts,
             short_rows=self._short_rows,
             totals=[row.cells for row in block.totals],
-            lines=account.lines(),
+            lines=account.lines(self._fewest_cells),
         )
 
     def _read_body(self) -> tuple[pd.DataFrame, int]:
@@ -157,7 +158,7 @@ class _Reader:
             )
         elif short.any():
             self._notes.append(f"{rows} They are left out.")
-        self._short_rows = frame[short]
+        self._short_rows, self._fewest_cells = frame[short], count
         return frame[~short]
 
     def _place_short_header(self) -> None:

@@ -101,12 +101,18 @@ class Tracer:
         is_below = before is not None and after is None
         if not is_below and all(self._fit(row, before) != Fit.TEXT for row in gap):
             return []
+        if before and len(gap) == 1 and self._has_only_lost_its_values(gap[0]):
+            return []
         top = len(self._touching(gap, before)) if before else 0
         bottom = len(self._touching(reversed(gap), before)) if after else 0
         inner = [row for row in gap[top : len(gap) - bottom] if row.is_filled]
         if before is None and after is None:  # no row is clear, so the flawed ones must do
             return [row for row in inner if self._fit(row) == Fit.TEXT]
         return inner
+
+    def _has_only_lost_its_values(self, row: Row) -> bool:
+        is_whole = row.width == self._evidence.length and not self._is_repeat(row)
+        return is_whole and self._evidence.has_usual_labels(row)
 
     def _is_repeat(self, row: Row) -> bool:
         return row.wording in self._above or bool(_PAGE.search(" ".join(row.cells)))

@@ -57,7 +57,7 @@ class Numbers:
         numbers = cells.bare_numbers(cells.without_flags(self.odd_cells[flags.index]))
         flagged = cells.to_numbers(numbers, decimal).dropna()
         kinds = list(flags[flagged.index].unique())
-        if len(kinds) > 1 and all(words.are_units([kind]) for kind in kinds):
+        if len(kinds) > 1 and all(words.are_units([kind.strip("()[]")]) for kind in kinds):
             return values  # 5 h and 30 s are not on one scale
         self.flags = flags[flagged.index]
         return values.fillna(flagged)

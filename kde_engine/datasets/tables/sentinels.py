@@ -65,7 +65,7 @@ def _stand_apart(codes: Floats, counts: Ints, rest: Floats, usual: float) -> boo
     spread, steps = rest[-1] - rest[0], np.diff(rest)
     gap = max(rest[0] - codes[-1], codes[0] - rest[-1])
     if len(rest) >= _VARIED and codes[-1] < 0 <= rest[0]:  # the only negative values
-        return bool(gap > 20 * np.median(steps[:_VARIED]) and counts.min() > 1)
+        return bool(gap > 20 * np.median(steps) and counts.min() > 1)
     # Where every value repeats, as the levels of a design do, a code must also fill its digits.
     is_high = re.fullmatch(r"-?9+[0-9]|-?(.)\1\1+", written(codes[-1]))
     if (codes % 1).any() or not (is_high or counts.max() >= _FEWEST_REPEATS * usual):

@@ -2,6 +2,7 @@
 
 import io
 import re
+from importlib.util import find_spec
 from typing import Any
 
 import pandas as pd
@@ -71,11 +72,16 @@ def _with_dates(frame: pd.DataFrame, formats: list[str]) -> RawTable:
 
 
 def read_sas(content: bytes, options: Options, notes: list[str]) -> RawTable:
-    with pd.read_sas(io.BytesIO(content), format="sas7bdat", iterator=True) as reader:
-        limits.check_shape(reader.row_count, reader.column_count)
-        encoding = options.encoding or reader.inferred_encoding
-        frame = _decoded(reader.read(), None if "unknown" in encoding else encoding)
-        return _with_dates(frame, [str(column.format) for column in reader.columns])
+    """Prefer pyreadstat: in files that haven wrote, pandas loses the formats or even the names."""
+    if not find_spec("pyreadstat"):
+        source = io.BytesIO(content)
+        with pd.read_sas(source, format="sas7bdat", iterator=True, encoding=None) as reader:
+            limits.check_shape(reader.row_count, reader.column_count)
+            if all(name.strip("\0 ") for name in reader.column_names):
+                encoding = options.encoding or reader.inferred_encoding
+                frame = _decoded(reader.read(), None if "unknown" in encoding else encoding)
+                return _with_dates(frame, [str(column.format) for column in reader.columns])
+    return _read_with_readstat("read_sas7bdat", "a kind of SAS file", content, options)
 
 
 def read_sas_transport(content: bytes, options: Options, notes: list[str]) -> RawTable:
@@ -83,7 +89,7 @@ def read_sas_transport(content: bytes, options: Options, notes: list[str]) -> Ra
         return _read_with_readstat(
             "read_xport", "a SAS transport file of version 8", content, options
         )
-    with pd.read_sas(io.BytesIO(content), format="xport", iterator=True) as reader:
+    with pd.read_sas(io.BytesIO(content), format="xport", iterator=True, encoding=None) as reader:
         limits.check_shape(reader.nobs, len(reader.fields))
         frame = _decoded(reader.read(), options.encoding) if reader.nobs else pd.DataFrame()
         formats = [field["nform"].decode(errors="ignore") for field in reader.fields]

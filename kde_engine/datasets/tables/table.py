@@ -20,7 +20,7 @@ SEPARATORS = {
 }
 
 Role: TypeAlias = Literal[
-    "title", "names", "units", "data", "legend", "total", "other table", "blank"
+    "title", "names", "units", "data", "left out", "legend", "total", "other table", "blank"
 ]
 Line: TypeAlias = tuple[int, Role, str]  # its number, its role and its text
 
@@ -72,7 +72,7 @@ class Table:
     lines : tuple of (int, str, str), default=()
         The first and last lines of a text or a sheet, and those round each change of role. Each
         has its number, its role and its text. The roles are "title", "names", "units", "data",
-        "total", "legend", "other table" and "blank".
+        "left out" (a row that is not used), "total", "legend", "other table" and "blank".
     labels : mapping of str to pandas.Series, optional
         For columns of numbers that stand for labels, each row's label: its spelling, such as
         "012", or the value label that the file declares.

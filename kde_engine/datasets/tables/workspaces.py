@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from kde_engine.datasets.tables import limits
 from kde_engine.datasets.tables.arrays import (
     Field,
     array_groups,
@@ -40,6 +41,7 @@ def _is_array(value: Any) -> bool:
 
 
 def _fields(name: str, value: Any, is_alone: bool, notes: list[str]) -> list[Field]:
+    limits.check_shape(max(value.shape), min(value.shape) if value.shape[1:] else 1)
     array = value if isinstance(value, np.ndarray) else np.asarray(value)
     if array.dtype.names:
         return plain_fields((Field(part, array[part]) for part in array.dtype.names), notes)
