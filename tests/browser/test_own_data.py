@@ -91,13 +91,13 @@ def test_the_header_s_line_sentinels_and_a_clock_s_ticks(visitor):
 
 def test_a_click_or_a_key_gives_a_line_its_role(visitor):
     def line(number):
-        return visitor.page.locator(f'.line[data-line="{number}"]')
+        return visitor.page.locator(f'li[data-line="{number}"]')
 
     text = f"{SCRIPT}\nx,y\n1,2.5\n4,1.5\n2,3.5\n8,0.5\n\nMore\nu,v\n7,1\n9,3\n4,8\n"
     visitor.press("page", "Your data")
     visitor.upload("two.csv", text.encode())
     expect_text(visitor, ".card.chosen", "4 of the 4 rows")
-    roles = visitor.page.locator(".line b").all_inner_texts()
+    roles = visitor.page.locator(".card.lines .line b").all_inner_texts()
     assert roles == ["title", "names", *["data"] * 4, "blank", *["other table"] * 5]
     assert line(1).locator("code").inner_text() == SCRIPT
     line(5).hover()

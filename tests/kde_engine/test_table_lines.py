@@ -180,13 +180,60 @@ def test_an_odd_last_row_is_still_a_row(last):
 
 def test_a_skipped_line_that_may_be_a_row_gets_a_warning():
     rows = "1.5,2\n2.5,7\n3.5,1\n4.5,3\n5.5,4\n"
-    with pytest.warns(KDEWarning, match="line 7, 'u,v'. It may be a flawed row"):
-        assert len(read_table(f"x,y\n{rows}u,v\n{rows}".encode()).frame) == 10
+    with pytest.warns(KDEWarning, match="line 7, 'Reset,again'. It may be a flawed row"):
+        assert len(read_table(f"x,y\n{rows}Reset,again\n{rows}".encode()).frame) == 10
+
+
+MEASURED = "".join(f"Place {n},{n * 7 % 11}.5,{n * 5 % 13}.25\n" for n in range(12))
+HEADS = {
+    "rows without values": ("k,x,y\nA,,\nB,,\nC,,\nD,,\nE,,\n", ["k", "x", "y"], 17),
+    "rows with a code": (
+        "k,x,y\n" + "".join(f"{k},unknown,\n" for k in "ABCDE"),
+        ["k", "x", "y"],
+        17,
+    ),
+    "short rows": ("k,x,y\n" + "".join(f"Place {n},1.5\n" for n in range(5)), ["k", "x", "y"], 17),
+    "years under merged names": ("k,Men,\n,2019,2020\n", ["k", "Men 2019", "Men 2020"], 12),
+    "a list of settings": (
+        "Title,Prices,Wages\nKey,AB,CD\nUnit,EUR,USD\nReleased,2025-01-15,2025-02-15\nNotes,,\n",
+        ["Title", "Prices", "Wages"],
+        12,
+    ),
+    "settings with tabs": ("Latitude:\t45.0\nLongitude:\t8.0\n\nk,x,y\n", ["k", "x", "y"], 12),
+}
+
+
+@pytest.mark.parametrize(("head", "names", "count"), HEADS.values(), ids=HEADS)
+def test_what_stands_between_the_names_and_the_first_clear_row(head, names, count):
+    frame = read_table((head + MEASURED).encode()).frame
+    assert (list(frame), len(frame)) == (names, count)
+
+
+def test_the_numbers_of_a_plate_s_columns_are_names():
+    wells = pd.DataFrame(
+        np.random.default_rng(0).random((8, 12)).round(3), list("ABCDEFGH"), range(1, 13)
+    )
+    frame = read_table(f"Wavelength,600\n\n{wells.to_csv()}".encode()).frame
+    np.testing.assert_array_equal(frame[list(map(str, wells))], wells)
+
+
+def test_titled_blocks_under_one_header_are_tables_of_their_own():
+    rows = "".join(f"{200101 + n},  {n * 7 % 11}.39,  {n % 5}.52\n" for n in range(12))
+    titles = "Returns by value", "Returns by count", "Firms", "Sizes"
+    content = "".join(f"  {title}\n,Food,Cars\n{rows}\n\n" for title in titles).encode()
+    table = read_table(content)
+    assert (table.sheets, table.frame.shape) == (titles, (12, 3))
+
+
+def test_a_group_s_total_is_left_out_and_a_category_named_total_is_kept():
+    shops = "".join(f"{k},4\n{k},7\n{k} total,11\n" for k in ("North", "South", "East"))
+    assert read_table(f"k,n\n{shops}".encode()).frame["n"].tolist() == [4, 7] * 3
+    assert len(read_table(b"k,n\n" + b"Men,4\nWomen,7\nTotal,11\n" * 3).frame) == 9
 
 
 def test_a_quoted_cell_of_several_lines_is_one_row_far_down_too():
     frame = pd.DataFrame({"x": np.arange(3000) / 4, "note": "plain", "y": 1.5})
-    frame.loc[[2000, 2995], "note"] = 'two\n\nSource: "lines", too'
+    frame.loc[[5, 994, 2000, 2995], "note"] = 'some\n\nSource: "lines", too\n# of text'
     text = frame.to_csv(index=False) + '\n"A legend\nof two lines"\n'
     assert read_table(text.encode()).frame.to_csv() == frame.to_csv()
 

@@ -86,8 +86,10 @@ def read_table(
     mask_sentinels : bool, default=False
         Whether to treat the values that `Table.sentinels` would list as missing, each in its own
         column.
-    first_line, last_line : int, default=None
-        The lines of the first and the last row of data, counted as `header_line` is.
+    first_line : int, default=None
+        The line of a text, or the row of a sheet, that is the first row of data, counted from 1.
+    last_line : int, default=None
+        The one that is the last row of data.
     durations : bool, default=None
         Whether cells like 7:47 are durations, and not times of day.
 

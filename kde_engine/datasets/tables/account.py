@@ -119,6 +119,14 @@ class Account(Generic[D]):
         elif sums:
             example = self._quoted(min(sums))
             notes.append(f"Totals and other summaries left out: {len(sums):,}, such as {example}.")
+        evidence = main.draft.evidence
+        if len(evidence.kinds) > 1 and (
+            bare := [r for r in main.sample if r.width == 1 and not r.has_value]
+        ):
+            example = self._quoted(bare[0].line)
+            notes.append(
+                f"Lines with only a label count as rows of missing values, such as {example}."
+            )
         if kept := next(filter(totals.is_total, main.sample), None):
             notes.append(
                 f"Rows that may be totals count as data, such as {self._quoted(kept.line)}."

@@ -22,7 +22,7 @@ _NUMERIC = ("numeric", "real", "integer")
 _DATE_CODES = {
     **{"y": "%Y", "yy": "%y", "M": "%m", "MMM": "%b", "MMMM": "%B", "d": "%d", "D": "%j"},
     **{"H": "%H", "h": "%I", "m": "%M", "s": "%S", "S": "%f", "a": "%p", "E": "%a", "EEEE": "%A"},
-    **{"Z": "%z", "X": "%z", "z": "%Z"},
+    **{"Z": "%z", "X": "%z", "z": "%z"},
 }
 
 
@@ -89,9 +89,8 @@ def _column(tokens: pd.Series, attribute: _Attribute, notes: list[str]) -> pd.Se
     elif attribute.kind == "date":
         pattern = " ".join(map(_unquoted, attribute.details))
         form = _date_format(pattern) if pattern else "ISO8601"
-        dates = pd.to_datetime(cells, format=form, errors="coerce", utc=True)
-        if dates.isna().all() and pattern.startswith("yyyy-MM-dd"):  # Java is lenient with zones
-            dates = pd.to_datetime(cells, format="mixed", errors="coerce", utc=True)
+        zoned = cells.str.replace(r"(?:UTC|GMT)$", "+0000", regex=True) if cells.count() else cells
+        dates = pd.to_datetime(zoned, format=form, errors="coerce", utc=True)
         values, kind = dates.dt.tz_localize(None), f"dates as {pattern or 'ISO 8601 has them'}"
     else:
         return cells

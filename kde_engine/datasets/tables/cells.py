@@ -154,6 +154,13 @@ def to_numbers(bare: pd.Series, decimal: str) -> pd.Series:
     return digits.str.replace(",", ".").astype(np.float64)
 
 
+def with_colons(cells: pd.Series) -> pd.Series:
+    """Rewrite times of day like 18.00.00, where a "month" of 00 shows that they are no dates."""
+    top = cells.head(1000).dropna()
+    are_times = top.str.fullmatch(r"[0-2]?[0-9]\.[0-5][0-9]\.[0-5][0-9]").all()
+    return cells.str.replace(".", ":") if are_times and top.str.contains(r"\.00\.").any() else cells
+
+
 def day_orders(cells: Iterable[str]) -> set[bool]:
     """Return the values of "day first" that no date rules out, or none if the order is moot."""
     parts = [(int(m[1]), int(m[2])) for cell in cells if (m := re.fullmatch(_YEAR_LAST, cell))]

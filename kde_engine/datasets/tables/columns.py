@@ -197,6 +197,7 @@ class Converter:
                 "paces. They are read as times of day",
             )
         if not are_durations:
+            text = cells.with_colons(text)
             dates = cells.to_dates(text, self._choose_order(name, text))
             self._note_unread(name, text, dates, "dates")
             return dates

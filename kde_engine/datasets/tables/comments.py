@@ -23,6 +23,17 @@ _GRACE_LABEL = re.compile(r'@\s*(?:s([0-9]+)\s+legend|([xy])axis\s+label)\s+"(.*
 _ELEMENT = re.compile(r"\s*[A-Z][a-z]?(?:\s+[-+0-9.eE]+){3}\s*")
 
 
+def without_comments(text: str, separator: str) -> tuple[str, int]:
+    """Empty the comment lines, and count them. A line within a quoted cell is none."""
+    if not any(mark in text for mark in ("#", "//", "% ", "```", "&", "---", "===")):
+        return text, 0
+    if '"' not in text or not COMMENT.search(text):
+        return COMMENT.subn("", text)
+    pattern = rf'{COMMENT.pattern}|((?:^|{re.escape(separator)}) *"[^"]*+(?:""[^"]*+)*+")'
+    pieces = re.split(pattern, text, flags=re.MULTILINE)  # a comment leaves None
+    return "".join(filter(None, pieces)), pieces.count(None)
+
+
 def find_comments(lines: Sequence[str]) -> list[bool]:
     """Mark the lines that are comments, directives or rules."""
     marked, is_opening = [], True

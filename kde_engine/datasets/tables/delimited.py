@@ -12,7 +12,7 @@ from kde_engine.datasets.tables.encoding import as_utf8, with_newlines
 from kde_engine.datasets.tables.raw import RawTable
 from kde_engine.datasets.tables.rows import usual_length
 from kde_engine.datasets.tables.search import find_blocks, titles
-from kde_engine.datasets.tables.table import Options
+from kde_engine.datasets.tables.table import SEPARATORS, Options
 from kde_engine.datasets.tables.text_source import TextSource
 from kde_engine.exceptions import DataError
 
@@ -93,9 +93,8 @@ class _Reader:
             if frame is not None:
                 return frame, 0
         content, start, stop = self._source.lines.without(extent.skipped, first, extent.end)
-        text, skipped = with_newlines(content[start:stop].decode()), 0
-        if any(mark in text for mark in ("#", "//", "% ", "```", "&", "---", "===")):
-            text, skipped = comments.COMMENT.subn("", text)
+        text = with_newlines(content[start:stop].decode())
+        text, skipped = comments.without_comments(text, SEPARATORS[trial.separator])
         text = text.strip("\n") if keeps_blanks else "\n" * (first - 1) + text
         if trial.separator == "space":
             return self._read_spaced(text), skipped
@@ -113,8 +112,10 @@ class _Reader:
             return None
         limits.check_shape(len(lines), len(fields))
         self._notes.append("The columns are aligned, and are cut by position.")
-        if names:
-            self._names = aligned.stacked(names, fields)
+        if names and (
+            len(cut := aligned.stacked(names, fields)) > 1 or len(self._names) != len(fields)
+        ):
+            self._names = cut
         units = trial.head.aligned_text(trial.layout.units) if trial.layout.units else ""
         self._units = list(map(words.bare_unit, aligned.cut_words(units, fields)))
         whole = pd.Series(lines, dtype="string[pyarrow]")

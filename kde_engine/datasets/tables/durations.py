@@ -22,8 +22,8 @@ _DURATION_NAME = re.compile(
 )
 _DISTANCE_NAME = re.compile(r"(?i)dist|strecke|(?<![a-z])(?:km|miles?|meters|metres)(?![a-z])")
 _CLOCK_NAME = re.compile(
-    r"(?i)start|begin|wake|woke|bed|rise|dawn|depart|arriv|clock|uhr|hour|heure|hora|of day|"
-    r"(?<![a-z])(?:at|am|end|up|utc|gmt|local)(?![a-z])"
+    r"(?i)start|begin|wake|woke|bed|rise|dawn|depart|arriv|abfahrt|ankunft|clock|uhr|hour|heure|"
+    r"hora|of day|(?<![a-z])(?:at|am|end|up|utc|gmt|local)(?![a-z])"
 )
 _HOURS_NAME = re.compile(r"(?i)(?<![a-z])(?:hours|hrs|h+:mm)(?![a-z])")
 
@@ -69,13 +69,15 @@ def readings(
 ) -> dict[str, bool | None]:
     """Tell for each column of dates or times whether it is of durations. None if unsure."""
     found: dict[str, bool | None] = dict.fromkeys(columns, False)
+    has_clock = False
     for name, text in columns.items():
         if text.dropna().head(500).str.fullmatch(DURATION.pattern).mean() >= 0.5:
             distinct = pd.Series(text.dropna().unique())
             is_spelled = bool(distinct.str.fullmatch(_SPELLED_FORM).any())
             found[name] = _are_durations(name, distinct) if given is None else given or is_spelled
+            has_clock = has_clock or (found[name] is False and not _CLOCK_NAME.search(name))
     # Beside a distance, such cells are the paces and the times of runs.
-    if any(map(_DISTANCE_NAME.search, names)):
+    if any(map(_DISTANCE_NAME.search, names)) and not has_clock:
         return {name: reading is not False for name, reading in found.items()}
     return found
 

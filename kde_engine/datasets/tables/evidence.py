@@ -7,7 +7,13 @@ from enum import Enum, auto
 
 from kde_engine.datasets.tables import words
 from kde_engine.datasets.tables.cells import VALUES, Kind, is_missing, kind_of
-from kde_engine.datasets.tables.rows import Row, blocks_of, series_kind, usual_length
+from kde_engine.datasets.tables.rows import (
+    Row,
+    blocks_of,
+    counts_columns,
+    series_kind,
+    usual_length,
+)
 from kde_engine.datasets.tables.table import Options
 from kde_engine.memo import cached_property
 
@@ -37,8 +43,11 @@ class Evidence:
         takes_first = options.header_line or options.first_line
         blocks = blocks_of(rows)
         valued = max(blocks[:1] if takes_first else blocks, key=_value_count)
-        self.block_above = blocks[blocks.index(valued) - 1] if valued is not blocks[0] else []
+        above = blocks[blocks.index(valued) - 1] if valued is not blocks[0] else []
+        self.block_above = above if _value_count(above) > 1 else []
         self._valued = valued
+        start = self.block_above[-1].line if self.block_above else 0
+        self._top_rows = [row for row in rows if row.line > start and row.is_filled][:_MOST_ROWS]
         valued = _without_outsiders(valued)
         lower = (valued[len(valued) // 3 :] or [row for row in rows if row.is_filled])[-_MOST_ROWS:]
         self.length = usual_length(lower)
@@ -67,13 +76,17 @@ class Evidence:
 
     @cached_property
     def _codes(self) -> set[str]:
-        """The words that recur in place of a value, in rows that hold other values."""
-        sample = {row.line: row for row in (*self._valued[:_MOST_ROWS], *self._rows)}.values()
-        rows = [row for row in sample if len(row.cells) == self.length and self.values_in(row)]
-        found = Counter(row.cell(c) for row in rows for c in self.kinds if row.kind(c) == Kind.WORD)
-        return {word for word, count in found.items() if count > 2}
+        """The words that recur in place of a value, in lines that differ otherwise."""
+        lines = {row.wording: row for row in self._top_rows if len(row.cells) == self.length}
+        found = Counter(
+            (c, row.cell(c))
+            for row in lines.values()
+            for c in self.kinds
+            if row.kind(c) == Kind.WORD
+        )
+        return {word for (_, word), count in found.items() if count > 2}
 
-    def _misfits(self, row: Row) -> int:
+    def misfits(self, row: Row) -> int:
         """Count the cells that are neither of their column's kind nor missing."""
         return sum(
             row.kind(column) not in (kind, Kind.MISSING, Kind.GAP)
@@ -83,7 +96,7 @@ class Evidence:
 
     def is_data(self, row: Row) -> bool:
         reaches = len(row.cells) > max(self.used, default=0) / 2
-        return not row.is_comment and reaches and self.values_in(row) > self._misfits(row)
+        return not row.is_comment and reaches and self.values_in(row) > self.misfits(row)
 
     @cached_property
     def _ranges(self) -> dict[int, list[float]]:
@@ -109,10 +122,12 @@ class Evidence:
         if self.is_plain_row(row):
             return Fit.ROW
         is_whole = len(row.cells) >= self.length and row.width <= self.length
-        values, misfits = self.values_in(row), self._misfits(row)
+        values, misfits = self.values_in(row), self.misfits(row)
         if is_whole and values > misfits:
             is_header = row.width > 1 < len(row.numbers) == self.far_values(row, neighbour)
             return Fit.TEXT if is_header and series_kind(row) == "years" else Fit.ROW
+        if row.width == 1 < self.length and words.is_rule(row.cells):
+            return Fit.TEXT
         near = values - self.far_values(row, neighbour)
         if Kind.WORD not in row.kinds or near > misfits:
             return Fit.FLAWED
@@ -132,7 +147,7 @@ class Evidence:
             return row.is_filled
         if len(row.cells) != self.length or len(self.keys) < min(len(self.kinds), 2):
             return False
-        is_like = all(kind_of(row.cells[key]) is self.kinds[key] for key in self.keys)
+        is_like = all(kind_of(row.cell(key)) is self.kinds[key] for key in self.keys)
         return is_like and not all(_YEAR.fullmatch(row.cell(key)) for key in self.keys)
 
     def _is_shifted(self, row: Row) -> bool:
@@ -145,7 +160,7 @@ class Evidence:
         """Tell whether a short line is like the start of a row, up to its first value."""
         shapes = self._shapes.items()
         is_like = all(words.shape(row.cell(c)) == shape for c, shape in shapes if c < row.width)
-        return bool(shapes) and is_like and not self._misfits(row)
+        return bool(shapes) and is_like and not self.misfits(row)
 
     def _has_long_label(self, row: Row) -> bool:
         """Tell whether a line has a text that is far longer than any other in its column."""
@@ -180,9 +195,19 @@ class Evidence:
         cells = {column: row.cell(column) for column in self.kinds}
         wording = {c: cell for c, cell in cells.items() if kind_of(cell) in (Kind.GAP, Kind.WORD)}
         return bool(wording) and all(
-            kind_of(cell) == Kind.GAP or cell in self._below(row, column)
+            kind_of(cell) == Kind.GAP or cell in self._codes or cell in self._below(row, column)
             for column, cell in wording.items()
         )
+
+    def is_heading(self, row: Row) -> bool:
+        """Tell whether a row's numbers head their columns: years, or the columns' own numbers."""
+        if len(row.numbers) < 2 or self.has_usual_labels(row):
+            return False
+        if {*self.used} <= row.numbers.keys() & self.kinds.keys():  # it has no corner
+            return False
+        if all(_YEAR.fullmatch(row.cell(column)) for column in row.numbers):
+            return all(_is_far(value, self._below(row, c)) for c, value in row.numbers.items())
+        return counts_columns(row)
 
     def longest_below(self, row: Row) -> int:
         return max((len(other.cells) for other in self._valued if other.line > row.line), default=0)

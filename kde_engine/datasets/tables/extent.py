@@ -41,6 +41,13 @@ def last_lines(first: int, last: int) -> range:
     return range(max(first, last - _LAST_LINES), last + 1)
 
 
+def _are_names(row: Row, below: Row) -> bool:
+    """Tell whether a line has a short name for each of several values, and is no sentence."""
+    is_uniform = len({cell.strip()[:1].isupper() for cell in row.cells[: row.width]}) == 1
+    are_short = all(len(cell.split()) <= 2 for cell in row.cells)
+    return is_uniform and are_short and row.width == below.width and named_values(row, below) > 1
+
+
 class Tracer:
     """`row_at` returns the row that covers a line. `forced` lines are rows whatever they hold."""
 
@@ -59,6 +66,7 @@ class Tracer:
         }
         if layout.units:
             self._above[layout.units.wording] = "units"
+        self._named = len(layout.header.cells) if layout.header else 0
         if layout.header:
             self._above[layout.header.wording] = "names"
 
@@ -67,7 +75,10 @@ class Tracer:
             return Fit.ROW
         if row.is_filled and self._above.get(row.wording) == "names":
             return Fit.TEXT
-        return self._evidence.fit(row, neighbour)
+        fit = self._evidence.fit(row, neighbour)
+        # The first rows may all lack their last cells.
+        is_longer = fit == Fit.FLAWED and self._evidence.length < len(row.cells) <= self._named
+        return Fit.ROW if is_longer and self._evidence.is_data(row) else fit
 
     def _down(self, line: int, stop: int) -> Iterator[Row]:
         while line <= stop:
@@ -75,9 +86,12 @@ class Tracer:
             line = row.line + row.height
 
     def _row_above(self, row: Row, top: int) -> Row | None:
+        top_of_text = row.line
         while row.line > top:
-            if self._fit(row := self._row_at(row.line - 1)) == Fit.ROW:
+            fit = self._fit(row := self._row_at(row.line - 1))
+            if fit == Fit.ROW or (fit == Fit.FLAWED and top_of_text - row.line > _LONGEST_GAP):
                 return row
+            top_of_text = row.line if fit == Fit.TEXT else top_of_text
         return None
 
     def _gap_from(self, line: int, stop: int, before: Row | None) -> tuple[list[Row], Row | None]:
@@ -98,6 +112,8 @@ class Tracer:
 
     def _text_in(self, gap: list[Row], before: Row | None, after: Row | None) -> list[Row]:
         """Return the gap's lines that are no rows. A flawed row must touch a clear one."""
+        if before is None and after and (settings := self._settings_in(gap)):
+            return settings
         is_below = before is not None and after is None
         if not is_below and all(self._fit(row, before) != Fit.TEXT for row in gap):
             return []
@@ -109,6 +125,17 @@ class Tracer:
         if before is None and after is None:  # no row is clear, so the flawed ones must do
             return [row for row in inner if self._fit(row) == Fit.TEXT]
         return inner
+
+    def _settings_in(self, gap: list[Row]) -> list[Row]:
+        """Return the lines above the first clear row if they are a list like "Gain,20"."""
+        evidence = self._evidence
+        odd = [row for row in gap if row.is_filled and not evidence.has_usual_labels(row)]
+        worded = [row for row in odd if evidence.misfits(row) and not evidence.has_gap_words(row)]
+        if len({row.cell(0) for row in worded}) < 2 or len({row.cell(1) for row in worded}) < 2:
+            return []
+        rows = (row for row in gap if row.line > worded[-1].line and row.is_filled)
+        valueless = takewhile(lambda row: row in odd and not row.has_value, rows)
+        return [*(r for r in gap if r.is_filled and r.line <= worded[-1].line), *valueless]
 
     def _has_only_lost_its_values(self, row: Row) -> bool:
         is_whole = row.width == self._evidence.length and not self._is_repeat(row)
@@ -122,8 +149,9 @@ class Tracer:
             return True
         if all(map(self._is_repeat, text)):
             return False
-        # A single line among like rows is more often a flawed row, or a message.
-        return self._heads(text, after, gap) and (len(gap) > 1 or not are_alike(before, after))
+        # A single line among like rows may also be a message.
+        is_clear = len(gap) > 1 or not are_alike(before, after) or _are_names(text[0], after)
+        return is_clear and self._heads(text, after, gap)
 
     def _heads(self, text: list[Row], after: Row, gap: Sequence[Row] = ()) -> bool:
         """Tell whether a line of the text is a header for the values that follow it."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from kde_engine.datasets.tables import words
-from kde_engine.datasets.tables.evidence import Evidence
-from kde_engine.datasets.tables.rows import Row, are_alike
+from kde_engine.datasets.tables.cells import Kind
+from kde_engine.datasets.tables.evidence import Evidence, Fit
+from kde_engine.datasets.tables.rows import Row, are_alike, series_kind
 from kde_engine.datasets.tables.table import Options
 from kde_engine.exceptions import DataError
 
@@ -33,10 +34,13 @@ class Layout:
         return names
 
 
-def _tidied(row: Row) -> Row:
+def _tidied(row: Row, length: int) -> Row:
     """Drop a label like "Data:", and join "(s)" to the name before it, in space-separated text."""
+    label = int(row.cells[0].endswith(":") or row.cells[0].startswith("~"))
+    if label and len(row.cells) == length + 2 and row.cells[1].isupper():  # as in "ITEM: ATOMS"
+        label = 2
     cells: list[str] = []
-    for cell in row.cells[1:] if row.cells[0].endswith(":") else row.cells:
+    for cell in row.cells[label:]:
         if cells and cell.startswith(("(", "[")):
             cells[-1] += f" {cell}"
         else:
@@ -49,7 +53,9 @@ class _Finder:
         self._evidence = evidence
         self._separator = separator
         self._rows = [
-            _tidied(row) if separator == "space" and len(row.cells) > evidence.longest else row
+            _tidied(row, evidence.longest)
+            if separator == "space" and len(row.cells) > evidence.longest
+            else row
             for row in rows
         ]
         above = evidence.block_above
@@ -65,6 +71,8 @@ class _Finder:
             if not row.width:
                 continue
             is_words = not evidence.is_data(row) and not evidence.has_gap_words(row)
+            if self._has_only_labels(row) and evidence.used[0] not in evidence.kinds:
+                is_words = is_words and len(row.cells) < evidence.length
             are_units = words.are_units(row.cells) or self._are_rare_units(header, index)
             describes = (
                 bool(evidence.kinds) and is_words and (are_units or words.is_annotation(row.cells))
@@ -99,6 +107,8 @@ class _Finder:
         if header is False:
             return Layout(self._top_of_data(first))
         named = self._named_above(first)
+        if evidence.is_heading(rows[first]) and len(rows) > first + 2:
+            return self._under_numbers(first, named)
         if named and named.header and self._is_sure(named.header):
             return self._with_rival(named, named.header, rows[first])
         verdict = evidence.numbers_are_names(rows[first])
@@ -108,6 +118,22 @@ class _Finder:
             doubt = f"The numbers on line {rows[first].line} may be names. They are read as data"
             return Layout(first, doubts={"header": doubt})
         return named or Layout(self._top_of_data(first))
+
+    def _under_numbers(self, index: int, named: Layout | None) -> Layout:
+        """Lay the table out under a heading of numbers, which may have names above it."""
+        row, found = self._rows[index], self.from_header(index)
+        if not (named and named.header and named.start == index and self._is_full(named.header)):
+            return found
+        if row.numbers[min(row.numbers)] == 1:  # they only number the named columns
+            return replace(named, start=found.start)
+        if row.is_distinct and row.cell(self._evidence.used[0]):
+            return found
+        # A merged cell leaves its name in the first of its columns.
+        upper = [named.header.cell(column) for column in range(len(row.cells))]
+        groups = (next(filter(None, upper[column::-1]), "") for column in range(len(upper)))
+        names = [f"{group} {cell}".strip() for group, cell in zip(groups, row.cells, strict=True)]
+        lines = named.header.line, row.line
+        return replace(found, header=replace(row, cells=names), name_lines=lines)
 
     def _is_sure(self, header: Row) -> bool:
         """Tell whether a header is too good for a line of years below it to replace it."""
@@ -159,11 +185,19 @@ class _Finder:
     def _is_full(self, row: Row) -> bool:
         return len(self._evidence.given(row)) > len(self._evidence.used) / 2
 
+    def _has_only_labels(self, row: Row) -> bool:
+        """Tell whether a line is empty in the columns of values, as a title or a bare row is."""
+        evidence = self._evidence
+        valued = [column for column in evidence.kinds if column != evidence.used[0]]
+        return bool(valued) and all(row.kind(column) == Kind.MISSING for column in valued)
+
     def _could_name(self, row: Row) -> bool:
         evidence = self._evidence
         if not row.width or words.is_rule(row.cells) or self._is_flawed_data(row):
             return False
         if self._separator == "space" and words.is_prose(row.cells):
+            return False
+        if self._has_only_labels(row) and len(row.cells) != evidence.length - 1:
             return False
         if row.is_comment:
             is_whole = evidence.length in (row.width, len(row.cells))
@@ -210,7 +244,13 @@ class _Finder:
     def _is_cut_off(self, index: int, first: int) -> bool:
         """Tell whether several lines of other text stand between a row and the data."""
         between = self._rows[self.from_header(index).start : self._top_of_data(first)]
-        return sum(bool(row.width) and not row.is_comment for row in between) > _MOST_STRAY_LINES
+        return sum(map(self._is_text, between)) > _MOST_STRAY_LINES
+
+    def _is_text(self, row: Row) -> bool:
+        """Tell whether a line is text, and not a row that lacks some of its values."""
+        return row.is_filled and (
+            self._evidence.fit(row) == Fit.TEXT or self._evidence.misfits(row) > 0
+        )
 
     def _stands_out(self, index: int) -> bool:
         """Tell whether a line looks like names by itself: spread out, or of common names."""
@@ -223,7 +263,9 @@ class _Finder:
     def _leads_to(self, index: int, first: int) -> bool:
         between = self._rows[index + 1 : self._top_of_data(first)]
         remarks = (row for row in between if row.width and not words.is_annotation(row.cells))
-        return all(row.is_comment and not self._rows[index].is_comment for row in remarks)
+        if self._rows[index].is_comment:
+            return not any(remarks)
+        return not any(map(self._is_text, remarks))
 
     def _named_above(self, first: int) -> Layout | None:
         rows = self._rows
@@ -245,7 +287,37 @@ class _Finder:
                 chosen, doubts = index, {}
             else:
                 doubts = _either_line(upper.line, lower.line)
-        return self.from_header(chosen, doubts)
+        if doubts and first - chosen <= _MOST_STRAY_LINES:
+            return self.from_header(chosen, doubts)
+        return self._above_settings(chosen, first)
+
+    def _above_settings(self, chosen: int, first: int) -> Layout | None:
+        """Where the chosen line is in a list of settings, take the list's first as the header."""
+        rows, found = self._rows, self.from_header(chosen)
+        if not any(
+            self._evidence.misfits(row) and row.is_filled for row in rows[found.start : first]
+        ):
+            return self._with_doubted_values(found, rows[chosen])
+        top, length = chosen, len(rows[chosen].cells)
+        while top > self._top and rows[top - 1].is_filled and len(rows[top - 1].cells) == length:
+            top -= 1
+        # With spaces, lines of one length are no list. In a sheet, all lines have one length.
+        if (
+            chosen - top > 1
+            and self._separator not in _LOOSE_SEPARATORS
+            and rows[chosen].width <= 3
+        ):
+            chosen = next((i for i in range(top, chosen) if self._could_name(rows[i])), chosen)
+        is_a_setting = rows[chosen].numbers and series_kind(rows[chosen]) != "years"
+        return None if is_a_setting else self.from_header(chosen)
+
+    def _with_doubted_values(self, found: Layout, header: Row) -> Layout:
+        """Doubt a header that starts like a row of data."""
+        starts_alike = 0 in header.numbers and 0 in self._evidence.kinds
+        if starts_alike and self._evidence.values_in(header) > 1 and not series_kind(header):
+            doubt = f"Line {header.line} holds numbers, and may be a row. It is read as the names"
+            return replace(found, doubts={"header": doubt})
+        return found
 
     def _is_like_data(self, index: int) -> bool:
         row = self._rows[index]

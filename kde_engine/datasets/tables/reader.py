@@ -56,9 +56,12 @@ def _handle_codes(
 ) -> dict[str, tuple[float, ...]]:
     """Make the caller's codes missing in `frame`, and return the other sentinels by column."""
     flagged, given = {}, _as_numbers(options.missing)
-    for name in [name for name, dtype in frame.dtypes.items() if dtype.kind in "iuf"]:
-        column, masked = sentinels.without(frame[name], given) if given else (frame[name], 0)
-        found = sentinels.find_sentinels(column)
+    numeric = [name for name, dtype in frame.dtypes.items() if dtype.kind in "iuf"]
+    columns = {n: sentinels.without(frame[n], given) if given else (frame[n], 0) for n in numeric}
+    own = {name: sentinels.find_sentinels(column) for name, (column, _) in columns.items()}
+    known = {code for found in own.values() for code in found}
+    for name, (column, masked) in columns.items():
+        found = own[name] or (sentinels.shared_sentinels(column, known) if known else {})
         if found and options.mask_sentinels:
             column, more = sentinels.without(column, list(found))
             masked += more
@@ -84,6 +87,8 @@ def _is_time_of_day(column: pd.Series) -> bool:
 
 
 def finish(raw: RawTable, options: Options, notes: list[str]) -> Table:
+    if (options.first_line or options.last_line) and not raw.is_grid:
+        raise DataError("A first or last line can be given only for plain text or a sheet.")
     cells = _trimmed(raw) if raw.is_grid else raw.frame
     if cells.empty:
         raise DataError("The table has no rows. Choose a file that holds data.")

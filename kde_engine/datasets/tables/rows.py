@@ -83,13 +83,21 @@ def series_kind(row: Row) -> str:
     return "even" if is_even and (len(values) > 2 or values == [1, 2]) else ""
 
 
+def counts_columns(row: Row) -> bool:
+    """Tell whether a row's numbers are 1, 2, 3, 4 and so on."""
+    return len(row.numbers) > 3 and [row.cell(c) for c in row.numbers] == [
+        str(number + 1) for number in range(len(row.numbers))
+    ]
+
+
 def named_values(row: Row, below: Row) -> int:
     """Count the values of `below` that `row` names. Return 0 if it is no header for that row."""
     if not (row.is_filled and below.values) or abs(row.width - below.width) > below.width / 2:
         return 0
     if row.values:
         are_years = len(row.numbers) > 1 and series_kind(row) == "years" != series_kind(below)
-        return len(row.numbers) if are_years and row.numbers.keys() <= {*below.values} else 0
+        is_heading = are_years or (counts_columns(row) and not counts_columns(below))
+        return len(row.numbers) if is_heading and row.numbers.keys() <= {*below.values} else 0
     if not row.is_distinct or words.is_setting(row.cells) or words.is_prose(row.cells):
         return 0
     named = sum(row.kind(column) == Kind.WORD for column in below.values)

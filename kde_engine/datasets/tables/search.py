@@ -113,9 +113,13 @@ class Block(Generic[D]):
         if not forced[1]:
             lines = range(extent.last + 1, min(extent.last + totals.MOST_SUMMARIES, stop) + 1)
             below = list(takewhile(totals.is_summary, self._rows(lines)))
-            self.totals = totals.named_summaries(chain(below[::-1], self._upward()), self.sample)
+            self.totals = totals.named_summaries(
+                chain(below[::-1], self._upward()), self.sample, evidence
+            )
             self.totals = self.totals[::-1] or totals.summing_row(self._upward, evidence)
         others = [row for row in self.sample if totals.is_subtotal(row, evidence)]
+        if extent.last in self.draft.by_line:
+            others += totals.group_totals(self.sample)
         if not self.totals:
             others += totals.summing_row(self._downward, evidence)
         others = [row for row in others if row.line not in forced]
@@ -146,8 +150,15 @@ class Block(Generic[D]):
         is_known = extent.last in self.draft.by_line
         rows = len(self.sample) if is_known else extent.last + 1 - extent.first
         header = self.draft.layout.header
-        is_named = header is not None and (not header.values or bool(series_kind(header)))
-        is_wide = columns > 1 and rows > (0 if is_named else 2)
+        is_named = header is not None and (
+            not header.values or bool(series_kind(header)) or len(self.name_lines) > 1
+        )
+        # A few lines of prose can share the places of their numbers.
+        evidence = self.draft.evidence
+        is_dense = rows >= _FEWEST_ROWS_OF_ONE_COLUMN or (
+            2 * columns > len(evidence.used) and all(map(evidence.is_plain_row, self.sample))
+        )
+        is_wide = columns > 1 and is_dense and rows > (0 if is_named else 2)
         is_long = is_named and rows >= _FEWEST_ROWS_OF_ONE_COLUMN
         return rows * columns if is_wide or is_long else 0
 

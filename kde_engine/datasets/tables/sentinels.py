@@ -13,7 +13,7 @@ from kde_engine.arrays import Floats, Ints
 # A value that is written like a code needs fewer repeats, and less distance: nines, other repeated
 # digits, the ends of 16-bit integers, and the fill values of data servers.
 _CODE = re.compile(
-    r"-9|-?9{2,}(?:\.9+)?|-9\.9+|-?([678])\1{3,}|-([678])\2{1,2}|-999\.25|-?3276[78]|65535|"
+    r"-9|-0\.99+|-?9{2,}(?:\.9+)?|-9\.9+|-?([678])\1{3,}|-([678])\2{1,2}|-999\.25|-?3276[78]|65535|"
     r"-?[0-9.]+e\+(?:[23][0-9]|[0-9]{3})"
 )
 _MOST_CODES = 5  # at each end of a column
@@ -52,7 +52,8 @@ def _looks_like_one(code: float, count: int, rest: Floats) -> bool:
     if abs(code) >= 1e20:
         return bool(max(abs(low), abs(high)) < 1e-6 * abs(code))
     ranges = 3 if count == 1 else 0.5 if abs(code) >= 999 else 1
-    return bool(code <= -99 < 0 <= low or max(low - code, code - high) > ranges * (high - low) > 0)
+    is_only_negative = code < 0 <= low and (code <= -99 or (code % 1 > 0 and count > 1))
+    return bool(is_only_negative or max(low - code, code - high) > ranges * (high - low) > 0)
 
 
 def _stand_apart(codes: Floats, counts: Ints, rest: Floats, usual: float) -> bool:
@@ -121,6 +122,14 @@ def find_sentinels(column: pd.Series) -> dict[float, int]:
             places = [*range(low), *range(size - 1, size - high - 1, -1)]
             return {float(distinct[place]): int(counts[place]) for place in places}
     return {}
+
+
+def shared_sentinels(column: pd.Series, codes: set[float]) -> dict[float, int]:
+    """Return a negative code of the table's other columns, if this one's rest is not negative."""
+    lowest = column.min()
+    if lowest not in codes or lowest > -9 or column[column != lowest].min() < 0:
+        return {}
+    return {float(lowest): int((column == lowest).sum())}
 
 
 def without(column: pd.Series, codes: list[float]) -> tuple[pd.Series, int]:

@@ -3,7 +3,7 @@
 import csv
 import re
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Any
@@ -22,9 +22,9 @@ _SAMPLE_CELLS, _FEWEST_ROWS, _SCORED_ROWS = 8000, 6, 200
 _MOST_NAME_LINES = 3
 
 
-def _reader(lines: Sequence[str], separator: str) -> Any:
+def _reader(lines: Iterable[str], separator: str) -> Any:
     if separator == "space":
-        lines = [line.replace("\t", " ").strip(" ") for line in lines]
+        lines = (line.replace("\t", " ").strip(" ") for line in lines)
     ended = (f"{line}\n" for line in lines)
     return csv.reader(ended, delimiter=SEPARATORS[separator], skipinitialspace=True)
 
@@ -51,10 +51,10 @@ class Trial(Draft):
 
     @cached_property
     def coverage(self) -> float:
-        """The share of the lines that are rows of values under this split."""
+        """The share of the lines that are rows of values under this split, in any table."""
         if not self.evidence.kinds:
             return 0
-        rows = sum(len(row.cells) > 1 and row.has_value for row in self.body)
+        rows = sum(1 < len(r.cells) == self.evidence.length and r.has_value for r in self.rows)
         return rows / max(sum(row.is_filled for row in self.rows), 1)
 
     def merit(self) -> tuple[float, bool, bool]:
@@ -98,10 +98,11 @@ class Head:
         return comments.unmarked(line) if row.is_comment else line
 
     def _split(self, separator: str) -> list[Row]:
-        marked = zip(self._lines, self._is_comment, strict=True)
-        reader = _reader(["" if is_comment else line for line, is_comment in marked], separator)
         rows: list[Row] = []
         index = cells = full_rows = 0
+        # Only a line that starts a row can be a comment, and not one within a quoted cell.
+        lines = ("" if i == index and self._is_comment[i] else t for i, t in enumerate(self._lines))
+        reader = _reader(lines, separator)
         try:
             for row in reader:
                 if is_comment := self._is_comment[index]:
@@ -114,7 +115,11 @@ class Head:
                     break
         except csv.Error:  # a cell of absurd length
             pass
-        return rows
+        # The lines may end within a quoted cell.
+        is_cut = (
+            rows[1:] and "".join(self._lines[rows[-1].line - self._first : index]).count('"') % 2
+        )
+        return rows[:-1] if is_cut and len(rows) > _FEWEST_ROWS else rows
 
     def _laid_out(
         self, rows: list[Row], separator: str, fields: Sequence[aligned.Span] = ()
@@ -154,7 +159,10 @@ class Head:
                 if row.line in lines
                 else aligned.cut_any
             )
-            rows.append(replace(row, cells=cut(self.aligned_text(row), fields)))
+            cells = cut(self.aligned_text(row), fields)
+            # Names need not stand over their columns if there is one for each.
+            is_header = row == plain.layout.header and len(cells) < len(row.cells) == len(fields)
+            rows.append(row if is_header else replace(row, cells=cells))
         return self._laid_out(rows, "space", fields)
 
     def _aligned_trial(self, plain: Trial) -> Trial | None:

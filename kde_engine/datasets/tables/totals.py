@@ -1,13 +1,17 @@
 """Finding the rows that only sum up a table's others."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, takewhile
 
 from kde_engine.datasets.tables.evidence import Evidence
 from kde_engine.datasets.tables.rows import Row
 
-_TOTAL = re.compile(r"(?i)(?:grand |sub-?)?(?:totals?|totale|totaal|sum|summe|(?:ins)?gesamt):?")
+_TOTAL = re.compile(
+    r"(?i)(?:grand |sub-?)?(?:totals?|totale|totaal|sum|summe|summary|(?:ins)?gesamt):?"
+)
+_GROUP_TOTAL = re.compile(r"(?i).+ (?:sub)?total|(?:sub)?total\b.*\w.*")
 _AVERAGE = re.compile(r"(?i)(?:mean|average|avg|median|mittelwert|moyenne)\.?:?")
 # These are also names and labels, so they count only beside one of the above.
 _OTHER_SUMMARY = re.compile(
@@ -38,12 +42,28 @@ def is_subtotal(row: Row, evidence: Evidence) -> bool:
     return bool(label) and (stands_for_a_value or label.lower().startswith("sub"))
 
 
-def named_summaries(upward: Iterator[Row], sample: Sequence[Row]) -> list[Row]:
+def group_totals(rows: Sequence[Row]) -> list[Row]:
+    """Return the rows like "North total" that hold the sums of the rows since the last such."""
+    found, start = [], 0
+    for place, row in enumerate(rows):
+        if any(_GROUP_TOTAL.fullmatch(cell.strip()) for cell in row.cells[:3]):
+            group, start = rows[start:place], place + 1
+            sums = {c: sum(other.numbers.get(c, 0) for other in group) for c in row.numbers}
+            if any(
+                value and abs(sums[c] - value) <= 1e-3 * abs(value)
+                for c, value in row.numbers.items()
+            ):
+                found.append(row)
+    return found
+
+
+def named_summaries(upward: Iterator[Row], sample: Sequence[Row], evidence: Evidence) -> list[Row]:
     """Return the last rows that are named as summaries, unless such names are the table's own."""
     rows = list(takewhile(is_summary, islice(upward, MOST_SUMMARIES)))
     others = [row for row in sample if rows and row.line < rows[-1].line]
-    own = {_label(row, _AVERAGE) for row in others}
-    are_named = any(is_total(row) or _label(row, _AVERAGE) not in {"", *own} for row in rows)
+    own = Counter(_label(row, _TOTAL, _AVERAGE) for row in others if not is_subtotal(row, evidence))
+    labels = {_label(row, _TOTAL, _AVERAGE) for row in rows} - {""}
+    are_named = any(own[label] < 2 for label in labels)
     return rows if are_named and len(others) > 1 else []
 
 
@@ -60,6 +80,11 @@ def summing_row(rows: Callable[[], Iterator[Row]], evidence: Evidence) -> list[R
     largest = {c: max(abs(other.numbers.get(c, 0)) for other in few) for c in numbers}
     if sum(abs(value) > largest[c] for c, value in numbers.items()) < needed:
         return []
+    lacks_its_label = all(other.cell(evidence.used[0]) for other in few) and not row.cell(
+        evidence.used[0]
+    )
+    if lacks_its_label and all(abs(value) > 5 * largest[c] for c, value in numbers.items()):
+        return [row]
     sums = dict.fromkeys(numbers, 0.0)
     for count, other in enumerate(islice(rows(), 1, _MOST_SUMMED)):
         for column in sums:

@@ -32,7 +32,10 @@ _COMMON_NAME = re.compile(
 )
 
 _PROSE = frozenset(["of", "the", "and", "with", "for", "by", "is", "are", "was", "were"])
-_REMARK = re.compile(r"(?:[*†‡©]|[(\[]\w{1,2}[)\]]|\w[\w ]{0,30}[:=](?: |$)).*", re.DOTALL)
+_REMARK = re.compile(
+    r"(?:[*†‡©]|[(\[]?\w{1,2}[)\]]|[0-9] [A-Z][a-z]+ ?(?:[a-z]|$)|\w[\w ]{0,30}[:=](?: |$)).*",
+    re.DOTALL,
+)
 
 
 def _share(pattern: re.Pattern[str], cells: Sequence[str]) -> float:
