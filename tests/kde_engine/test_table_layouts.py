@@ -168,6 +168,13 @@ TABLES = {
         "when               size\n2024-01-31 12:00    8.3\n2024-02-01 13:00    0.7\n",
         {"when": [pd.Timestamp(2024, 1, 31, 12), pd.Timestamp(2024, 2, 1, 13)], "size": [8.3, 0.7]},
     ),
+    "a date and its time between tabs": (
+        "when\tkind\n2024-01-31 12:00\toak\n2024-02-01 13:00\telm\n",
+        {
+            "when": [pd.Timestamp(2024, 1, 31, 12), pd.Timestamp(2024, 2, 1, 13)],
+            "kind": ["oak", "elm"],
+        },
+    ),
     "a printed frame": (
         "      a     b\n0   1.5  10.1\n1   2.5   NaN\n2  14.5   9.0\n\n[3 rows x 2 columns]\n",
         {"column 1": [0, 1, 2], "a": [1.5, 2.5, 14.5], "b": [10.1, NAN, 9]},

@@ -77,6 +77,8 @@ class Trial(Draft):
         if self.separator == "none" and header and re.search(r"[\t;|]|,\S", header.cell(0)):
             sound.append(0.1)
         fits = bool(header and width - 1 <= len(header.cells) and header.width <= width)
+        if header and header.width < width == max(row.width for row in body):
+            sound = [0.85 * score for score in sound]  # it may have split a date from its time
         if self.coverage < 0.5 and len(body) < _FEWEST_ROWS and width > 1:
             values = sum(kind in VALUES for _, kind in cells)
             regular *= values >= len(cells) / 2  # a few lines of prose are alike by chance
