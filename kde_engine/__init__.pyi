@@ -1,7 +1,6 @@
 # `__init__.py` reads its names from here.
 from . import datasets, diagnostics
 from .bandwidth import Bandwidth, select_bandwidth
-from .datasets.tables import Table, read_table
 from .density import Density, Grid
 from .density.bounds import Periodic
 from .estimators.adaptive import AdaptiveKDE
@@ -15,6 +14,7 @@ from .estimators.shape_adaptive import ShapeAdaptiveKDE
 from .estimators.stacked.estimator import StackedKDE
 from .estimators.transformed import TransformedKDE
 from .exceptions import DataError, KDEWarning
+from .tables import Table, read_table
 
 __all__ = [
     "AdaptiveKDE",

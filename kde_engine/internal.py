@@ -2,7 +2,6 @@
 
 from kde_engine.analysis.answers import FitAnswers, RowScores
 from kde_engine.analysis.catalogue import describe_dataset
-from kde_engine.analysis.column_roles import ColumnRoles, column_roles
 from kde_engine.analysis.comparison import PairedFits, paired_test
 from kde_engine.analysis.components import principal_components
 from kde_engine.analysis.coordinates import DataCoordinates, FittedCoordinates
@@ -22,10 +21,6 @@ from kde_engine.compute.runs import run_all
 from kde_engine.compute.threads import give_way, map_chunks, observed
 from kde_engine.datasets.projection import EARTH_RADIUS
 from kde_engine.datasets.scale import axis_maps
-from kde_engine.datasets.tables import limits, read_content, read_written, table_of_frame
-from kde_engine.datasets.tables.choice import sheet_of
-from kde_engine.datasets.tables.encoding import decode
-from kde_engine.datasets.tables.table import SEPARATORS, Doubt
 from kde_engine.density.grid import lattice
 from kde_engine.density.maps import Asinh, Logit
 from kde_engine.diagnostics.contours import contour_lines
@@ -39,6 +34,11 @@ from kde_engine.labels import listed, percentage, plain_number, unused_name
 from kde_engine.memo import Memo, cached_method, cached_property
 from kde_engine.studies import baakman, entropies, lectures, marchette, orders
 from kde_engine.studies.plan import Plan
+from kde_engine.tables import limits, read_content, read_written, table_of_frame
+from kde_engine.tables.choice import sheet_of
+from kde_engine.tables.columns.roles import ColumnRoles, column_roles
+from kde_engine.tables.table import SEPARATORS, Doubt
+from kde_engine.tables.text.encoding import decode
 
 # fmt: off
 __all__ = [  # noqa: RUF022

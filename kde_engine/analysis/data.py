@@ -21,7 +21,7 @@ from kde_engine.exceptions import DataError, collect_warnings
 from kde_engine.labels import Label, default_names
 from kde_engine.memo import Memo, cached_property
 from kde_engine.sample import Sample
-from kde_engine.weights import are_uneven, subsample, weighted_quantile
+from kde_engine.sample.weights import are_uneven, subsample, weighted_quantile
 
 # An exact sum at every point of a larger sample would take minutes. Without a known density, each
 # score also takes ten refits.

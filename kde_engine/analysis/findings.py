@@ -8,9 +8,6 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from kde_engine.analysis import column_kinds
-from kde_engine.analysis.column_names import Name
-from kde_engine.analysis.column_roles import are_lonlat
 from kde_engine.analysis.fit import FitAnalysis
 from kde_engine.analysis.odd_rows import find_point_mass, find_strays
 from kde_engine.analysis.scales import scale_for
@@ -19,6 +16,15 @@ from kde_engine.compute.columns import column_limits
 from kde_engine.datasets import Dataset
 from kde_engine.exceptions import DataError, collect_warnings
 from kde_engine.sample import Sample
+from kde_engine.tables.columns.kinds import (
+    is_far_in_logs,
+    is_skewed,
+    period_of,
+    period_of_clock,
+    range_of,
+)
+from kde_engine.tables.columns.names import Name
+from kde_engine.tables.columns.roles import are_lonlat
 
 _DRAWS = 100_000  # they give a share to within 0.1 of a percentage point
 _LEAST_LEAK = 0.015
@@ -65,14 +71,14 @@ def _axis_kind(
     """Find the kind of axis that would suit a column, if it is not a linear one."""
     period = None
     if kind == "times of day":
-        period = column_kinds.period_of_clock(values)
+        period = period_of_clock(values)
     elif kind == "numbers":
-        period = column_kinds.period_of(name, values)
+        period = period_of(name, values)
     if period:
         return Finding("periodic", (axis,), period.low, period.high, period.what)
-    if kind == "numbers" and (span := column_kinds.range_of(name, values, extremes)):
+    if kind == "numbers" and (span := range_of(name, values, extremes)):
         return Finding("bounded", (axis,), span.low, span.high, span.what)
-    if kind in ("numbers", "durations") and column_kinds.is_skewed(name, values):
+    if kind in ("numbers", "durations") and is_skewed(name, values):
         return Finding("log" if extremes[0] > 0 else "asinh", (axis,))
     return None
 
@@ -96,7 +102,7 @@ def column_findings(
             found.append(suited)
         # The top of a long tail is no stray.
         in_tail = suited and suited.kind in ("log", "asinh") and strays and math.isnan(strays.low)
-        if strays and (not in_tail or column_kinds.is_far_in_logs(values, limits[axis, 1])):
+        if strays and (not in_tail or is_far_in_logs(values, limits[axis, 1])):
             found.append(Finding("strays", (axis,), strays.low, strays.high, amount=strays.rows))
         if len(titles) > 1 and kind == "numbers" and (mass := find_point_mass(sample, axis)):
             found.append(Finding("point mass", (axis,), mass[0], amount=mass[1]))

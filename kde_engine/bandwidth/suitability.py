@@ -10,7 +10,7 @@ from kde_engine.exceptions import DataError, collect_warnings, warn
 from kde_engine.kernels import Kernel
 from kde_engine.labels import counted, listed, percentage
 from kde_engine.sample import Sample
-from kde_engine.ties import SMALLEST_POINT_MASS
+from kde_engine.sample.ties import SMALLEST_POINT_MASS
 
 # Axes whose spreads differ by more than this are probably in different units.
 WIDELY_DIFFERENT = 10.0

@@ -15,7 +15,7 @@ from kde_engine.density.mapped import MappedSum
 from kde_engine.exceptions import warn
 from kde_engine.labels import counted, percentage
 from kde_engine.sample import GLANCE_SIZE
-from kde_engine.weights import effective_size, has_influence, weighted_quantile
+from kde_engine.sample.weights import effective_size, has_influence, weighted_quantile
 
 _DEPTH = 8  # a grid holds each kernel down to exp(-_DEPTH) of its peak
 

@@ -20,10 +20,10 @@ from kde_engine.exceptions import DataError
 from kde_engine.kernels import GAUSSIAN
 from kde_engine.memo import cached_property
 from kde_engine.sample import Sample
-from kde_engine.summary import box_without_strays
-from kde_engine.ties import Ties, find_ties
+from kde_engine.sample.summary import box_without_strays
+from kde_engine.sample.ties import Ties, find_ties
+from kde_engine.sample.weights import has_influence
 from kde_engine.validation import as_queries, whole_number
-from kde_engine.weights import has_influence
 
 _KERNEL_REACH = 4  # standard deviations
 

@@ -15,7 +15,7 @@ from kde_engine.density.group import Group
 from kde_engine.density.kernel_sum import KernelSum
 from kde_engine.density.maps import Space
 from kde_engine.density.parts import MappedKernels, Part, linearised
-from kde_engine.weights import has_influence
+from kde_engine.sample.weights import has_influence
 
 # A grid's default extent is the inner tail's quantile, mirrored in the outer tail's.
 _DRAWS, _OUTER_TAIL, _INNER_TAIL = 20_000, 1e-3, 1e-2

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.estimators.base import Estimate, fitted_kernels
 from kde_engine.sample import shortest_offsets
-from kde_engine.weights import weighted_quantile
+from kde_engine.sample.weights import weighted_quantile
 
 _ANGLES = np.linspace(0, 2 * np.pi, 41)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])

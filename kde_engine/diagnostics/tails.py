@@ -12,8 +12,8 @@ from kde_engine.arrays import Floats, Ints
 from kde_engine.density import KernelSum
 from kde_engine.diagnostics.level_sets import HeightTable, LevelSets, level_sets
 from kde_engine.estimators.base import Estimate, checked_queries, fitted_kernels
-from kde_engine.ties import heavy_ties
-from kde_engine.weights import effective_size
+from kde_engine.sample.ties import heavy_ties
+from kde_engine.sample.weights import effective_size
 
 MOST_AXES_ON_A_GRID = 2  # in 3D, a grid would cost ten times as much as the draws
 MOST_AXES_BY_THE_ESTIMATE = 3

@@ -11,7 +11,7 @@ from kde_engine.arrays import Floats, Ints, Mask, random_source
 from kde_engine.density import KernelSum
 from kde_engine.labels import Label, percentage
 from kde_engine.sample import Sample
-from kde_engine.weights import effective_size, weighted_quantile
+from kde_engine.sample.weights import effective_size, weighted_quantile
 
 DECILES = np.arange(1, 10) / 10
 PROBABILITIES = np.array([*DECILES, 0.95])  # of the regions

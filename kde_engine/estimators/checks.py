@@ -6,7 +6,7 @@ from kde_engine.density import KernelSum
 from kde_engine.estimators.calibration import Calibration
 from kde_engine.exceptions import warn
 from kde_engine.sample import Sample
-from kde_engine.sequence import rows_per_independent_one
+from kde_engine.sample.sequence import rows_per_independent_one
 
 _SLOW = 10  # rows for each independent one, from which a sequence is reported
 

@@ -16,7 +16,7 @@ from kde_engine.estimators.base import BaseKDE, fitted_kernels
 from kde_engine.estimators.held_out import held_out_values, smooth_part
 from kde_engine.exceptions import collect_warnings
 from kde_engine.sample import Sample
-from kde_engine.weights import weighted_quantile
+from kde_engine.sample.weights import weighted_quantile
 
 # Factors are searched on a logarithmic grid with this many points (rungs) per doubling.
 RUNGS = 16

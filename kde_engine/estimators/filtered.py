@@ -28,8 +28,8 @@ from kde_engine.estimators.mixture import Mixture, as_mixture, fit_mixture
 from kde_engine.exceptions import DataError
 from kde_engine.kernels import Kernel, get_kernel
 from kde_engine.sample import Sample, shortest_offsets
+from kde_engine.sample.weights import weighted_quantile
 from kde_engine.validation import as_floats, positive, whole_number
-from kde_engine.weights import weighted_quantile
 
 _NEGLIGIBLE_SHARE = 1e-12
 _QUADRATURE_NODES = 4096

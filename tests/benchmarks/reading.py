@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kde_engine import read_table
-from kde_engine.datasets.tables import body
+from kde_engine.tables.text import body
 
 from .report import duration, heading, row
 from .scale import time_and_memory

@@ -28,7 +28,7 @@ from dashboard.state.links import Link
 from dashboard.state.settings import Settings
 from kde_engine import DataError
 from kde_engine.analysis import data
-from kde_engine.datasets.tables import limits
+from kde_engine.tables import limits
 
 from ..browser.driver import eventually
 

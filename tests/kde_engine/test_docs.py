@@ -15,10 +15,10 @@ from numpydoc.validate import validate
 from docs.generate_api import MODULES, PAGE, parameters_of, public_objects, references_in, render
 from kde_engine import datasets
 from kde_engine.bandwidth import RULES
-from kde_engine.datasets.tables import SEPARATORS
 from kde_engine.estimators.likelihood_steps import METHODS
 from kde_engine.kernels import KERNELS
 from kde_engine.studies import baakman, entropies
+from kde_engine.tables import SEPARATORS
 
 from .every import ALL_ESTIMATORS
 

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kde_engine import DataError, KDEWarning, read_table
-from kde_engine.datasets.tables import body
 from kde_engine.exceptions import collect_warnings
+from kde_engine.tables.text import body
 from tests.kde_engine.table_files import LAYOUTS
 
 
@@ -236,7 +236,7 @@ def test_the_quick_way_gives_what_the_careful_way_does(separator, forms, late_ro
     ]
     content = "\n".join(separator.join(row[: len(forms)]) for row in rows).encode()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("kde_engine.datasets.tables.text_source._HEAD_LINES", 10)
+        patch.setattr("kde_engine.tables.text.text_source._HEAD_LINES", 10)
         quick = outcome(content)
         patch.setattr(body, "read_quickly", lambda *arguments: None)
         assert quick == outcome(content)

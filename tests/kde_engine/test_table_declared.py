@@ -18,8 +18,8 @@ import xarray
 from astropy.table import MaskedColumn, Table
 
 from kde_engine import DataError, read_table
-from kde_engine.datasets.tables.containers import read_container
-from kde_engine.datasets.tables.table import Options
+from kde_engine.tables.formats.containers import read_container
+from kde_engine.tables.table import Options
 from tests.kde_engine.table_files import LAYOUTS, saved
 from tests.kde_engine.test_table_formats import cells, read_or_refuse
 

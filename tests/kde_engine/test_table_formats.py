@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kde_engine import DataError, KDEWarning, read_table
-from kde_engine.datasets.tables import arrow_files, signatures
-from kde_engine.datasets.tables.table import Options
+from kde_engine.tables.formats import arrow_files, signatures
+from kde_engine.tables.table import Options
 from tests.kde_engine.table_files import WRITERS, astropy_file, saved, zipped
 
 FRAME = pd.DataFrame({"size": [1.5, -0.25, 30], "price": [12.25, np.nan, 7], "kind": list("aba")})

@@ -12,7 +12,8 @@ import pytest
 from pyarrow import parquet
 
 from kde_engine import DataError, read_table
-from kde_engine.datasets.tables import isolation, limits
+from kde_engine.tables import limits
+from kde_engine.tables.isolation import parent as isolation
 from tests.kde_engine.table_files import saved, zipped
 
 ONE = '<table:table-cell office:value-type="float" office:value="1" {}/>'

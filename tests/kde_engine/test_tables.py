@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from kde_engine import DataError, KDEWarning, read_table
-from kde_engine.datasets.tables import limits
+from kde_engine.tables import limits
 
 CLEAN = "size,price,kind\n1.5,1200.25,a\n-0.25,,b\n30,7,a\n"
 EXPECTED = pd.DataFrame(

@@ -15,7 +15,7 @@ from scipy.special import ndtr, ndtri
 from kde_engine.arrays import Floats
 from kde_engine.density.maps import AxisMap, Bent, Composed, Mirrored, Space
 from kde_engine.estimators.stacked.axis import Axis
-from kde_engine.ties import place_keys
+from kde_engine.sample.ties import place_keys
 
 _NODES = 400  # in each of the scales on which an end is tabulated
 _KNOT_GAP = 2e-3  # in normal scores

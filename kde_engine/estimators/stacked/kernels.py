@@ -21,7 +21,7 @@ from kde_engine.estimators.stacked.mixtures import posteriors_and_logs
 from kde_engine.estimators.stacked.rows import Rows
 from kde_engine.estimators.stacked.spaces import ChosenMaps
 from kde_engine.kernels import GAUSSIAN
-from kde_engine.ties import place_keys
+from kde_engine.sample.ties import place_keys
 
 _MOST_AXES_TO_MERGE = 3  # in more, a cell seldom holds two kernels
 _DRAWS, _BLUR = 10_000, 0.15  # blurred by this much, the draws show no bumps of their own

@@ -9,9 +9,9 @@ from kde_engine.compute.columns import column_limits
 from kde_engine.density.bounds import Bounds
 from kde_engine.estimators.stacked.axis import Axis
 from kde_engine.sample import Sample
-from kde_engine.tabulated import repeats_of_nodes
-from kde_engine.ties import first_rows
-from kde_engine.weights import effective_size, subsample
+from kde_engine.sample.tabulated import repeats_of_nodes
+from kde_engine.sample.ties import first_rows
+from kde_engine.sample.weights import effective_size, subsample
 
 FOLDS = 5
 FEW_ROWS, MOST_ROWS = 120, 60_000

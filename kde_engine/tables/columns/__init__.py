@@ -1,0 +1,1 @@
+"""Guessing from names and values what a table's columns are for."""

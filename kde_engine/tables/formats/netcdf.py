@@ -1,0 +1,148 @@
+"""netCDF, classic or version 4, and plain HDF5. A posterior of ArviZ is netCDF too."""
+
+import io
+import math
+from collections.abc import Hashable
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray
+
+from kde_engine.exceptions import DataError
+from kde_engine.tables import limits
+from kde_engine.tables.choice import choose
+from kde_engine.tables.formats import hdf5
+from kde_engine.tables.formats.arrays import (
+    WIDEST_VECTOR,
+    Field,
+    note_left_out,
+    plain_fields,
+    table_of_fields,
+)
+from kde_engine.tables.formats.extras import library
+from kde_engine.tables.formats.refusals import refusal
+from kde_engine.tables.formats.workspaces import table_among
+from kde_engine.tables.raw import RawTable
+from kde_engine.tables.table import Options
+from kde_engine.tables.values.value_labels import with_value_labels
+
+_UNWRITTEN = np.float32(9.96921e36)  # the fill value of a variable that declares none
+_DRAWS = "chain", "draw"
+
+
+class _Part(NamedTuple):
+    """The variables of one group that have a value for each combination of `dimensions`."""
+
+    dataset: xarray.Dataset
+    dimensions: tuple[Hashable, ...]
+    names: list[Hashable]
+
+    @property
+    def size(self) -> int:
+        numeric = (self.dataset[name] for name in self.names)
+        return sum(variable.size for variable in numeric if variable.dtype.kind in "iuf")
+
+
+def _open(content: bytes, **options: Any) -> xarray.Dataset:
+    try:
+        return xarray.open_dataset(io.BytesIO(content), **options)
+    except (ValueError, OverflowError):  # a calendar that NumPy lacks, such as one of 360 days
+        return xarray.open_dataset(io.BytesIO(content), decode_times=False, **options)
+
+
+def _parts(dataset: xarray.Dataset, group: str) -> dict[str, _Part]:
+    """Divide a group's variables by their dimensions. All that are drawn by chains are one part."""
+    by_dimensions: dict[frozenset[Hashable], _Part] = {}
+    for name, variable in (dataset.data_vars or dataset.coords).items():
+        drawn = tuple(d for d in _DRAWS if d in variable.dims)
+        if dimensions := drawn if "draw" in drawn else variable.dims:
+            part = _Part(dataset, dimensions, [])
+            by_dimensions.setdefault(frozenset(dimensions), part).names.append(name)
+    if group and len(by_dimensions) == 1:
+        return {group: next(iter(by_dimensions.values()))}
+    prefix = f"{group}: " if group else ""
+    return {prefix + ", ".join(map(str, part.names[:6])): part for part in by_dimensions.values()}
+
+
+def _fields(part: _Part, name: Hashable) -> list[Field]:
+    """Return a variable's column, or one for each element of its further dimensions."""
+    dataset, variable = part.dataset, part.dataset[name].variable
+    further = [dimension for dimension in variable.dims if dimension not in part.dimensions]
+    sizes = {dimension: dataset.sizes[dimension] for dimension in (*part.dimensions, *further)}
+    rows = math.prod(sizes[dimension] for dimension in part.dimensions)
+    values, unit = (
+        variable.set_dims(sizes).to_numpy().reshape(rows, -1),
+        variable.attrs.get("units", ""),
+    )
+    if values.dtype.kind == "f":
+        values = np.where(values.astype(np.float32) == _UNWRITTEN, np.nan, values)
+    places = product(*(dataset[dimension].to_numpy().astype(str) for dimension in further))
+    return [
+        Field(f"{name}[{', '.join(place)}]" if place else str(name), column, str(unit))
+        for place, column in zip(places, values.T, strict=True)
+    ]
+
+
+def _flags(variable: xarray.DataArray) -> dict[Any, str]:
+    """Return the value labels of the CF conventions."""
+    meanings = str(variable.attrs.get("flag_meanings", "")).split()
+    codes = np.atleast_1d(variable.attrs.get("flag_values", ())).tolist()
+    return dict(zip(codes, meanings, strict=True)) if len(codes) == len(meanings) else {}
+
+
+def _table(part: _Part, notes: list[str]) -> RawTable:
+    dataset, dimensions = part.dataset, part.dimensions
+    rows = math.prod(dataset.sizes[dimension] for dimension in dimensions)
+    limits.check_shape(rows, len(part.names))
+    index = [d for d in dimensions if d in dataset.coords or len(dimensions) > 1]
+    beside = [n for n, c in dataset.coords.items() if c.dims and {*c.dims} <= {*dimensions}]
+    wide = [name for name in part.names if dataset[name].size > rows * WIDEST_VECTOR]
+    if len(wide) == len(part.names):
+        wide = wide[1:]
+    note_left_out(list(map(str, wide)), notes, f"they have over {WIDEST_VECTOR} values in a row")
+    names = [name for name in dict.fromkeys([*index, *beside, *part.names]) if name not in wide]
+    limits.check_shape(rows, sum(max(dataset[name].size // max(rows, 1), 1) for name in names))
+    fields = [field for name in names for field in _fields(part, name)] if rows else []
+    raw = replace(table_of_fields(plain_fields(fields, notes)), index=range(len(index)))
+    labels = {p: _flags(dataset[n]) for p, n in enumerate(raw.names) if n in dataset.variables}
+    return with_value_labels(raw, {place: own for place, own in labels.items() if own})
+
+
+def _read(groups: dict[str, xarray.Dataset], options: Options, notes: list[str]) -> RawTable:
+    parts = {n: part for group, own in groups.items() for n, part in _parts(own, group).items()}
+    if not parts:
+        raise DataError("The netCDF file has no variable with a dimension. Choose one with data.")
+
+    def rank(name: str) -> tuple[bool, int]:
+        # The other groups of ArviZ, such as the log-likelihood of each observation, can be larger.
+        return name.partition(":")[0] == "posterior", parts[name].size
+
+    sheet = next((name for name in parts if options.sheet in parts[name].names), options.sheet)
+    chosen = choose(
+        list(parts), options.sheet if options.sheet in parts else sheet, notes, max(parts, key=rank)
+    )
+    return replace(_table(parts[chosen], notes), sheets=tuple(parts) if len(parts) > 1 else ())
+
+
+def read_classic(content: bytes, options: Options, notes: list[str]) -> RawTable:
+    return _read({"": _open(content, engine="scipy")}, options, notes)
+
+
+def read_hdf5(content: bytes, options: Options, notes: list[str]) -> RawTable:
+    name = "netCDF-4 or other HDF5"
+    file = hdf5.opened(content, name)
+    arrays = hdf5.datasets(file)
+    if "PYTABLES_FORMAT_VERSION" in file.attrs and any(
+        "pandas_type" in a.parent.attrs for a in arrays.values()
+    ):
+        raise refusal("an HDF5 store of pandas", "Load it with read_hdf, and save it as Parquet")
+    if not any("DIMENSION_LIST" in array.attrs for array in arrays.values()):
+        return table_among(arrays, options, notes)
+    library("h5netcdf", name)
+    paths = dict.fromkeys(path.rpartition("/")[0] for path in arrays)
+    opening = {"engine": "h5netcdf", "phony_dims": "sort"}
+    return _read(
+        {path: _open(content, group=path or None, **opening) for path in paths}, options, notes
+    )

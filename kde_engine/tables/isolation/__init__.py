@@ -1,0 +1,1 @@
+"""The child process that reads all but plain text, under caps on memory and time."""

@@ -1,0 +1,1 @@
+"""Plain text: from its bytes to its cells."""
