@@ -1,9 +1,10 @@
 """The engine's error and its warning."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 
 class DataError(ValueError):
@@ -40,6 +41,38 @@ class KDEWarning(UserWarning):
     ...         print(str(warning).split(". ")[0])
     In 'day', dates like '01/02/2024' may have the day or the month first
     """
+
+
+class Method(NamedTuple):
+    """A method that a warning recommends: a bandwidth rule, or with no rule `AutoKDE`."""
+
+    rule: str | None = None
+
+    def __str__(self) -> str:
+        return f"the {self.rule} rule" if self.rule else "AutoKDE"
+
+
+class Advice(str):
+    """A warning that keeps the methods it recommends, so that each front end can name them."""
+
+    _parts: tuple[str | Method, ...]
+
+    @classmethod
+    def of(cls, *parts: str | Method) -> "Advice":
+        """Join texts, methods and other advice."""
+        advice = cls("".join(map(str, parts)))
+        advice._parts = parts
+        return advice
+
+    def worded(self, name: Callable[[Method], str]) -> str:
+        """Return the text with other names for the methods."""
+
+        def text(part: str | Method) -> str:
+            if isinstance(part, Method):
+                return name(part)
+            return part.worded(name) if isinstance(part, Advice) else part
+
+        return "".join(map(text, self._parts))
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)

@@ -28,7 +28,7 @@ from kde_engine.diagnostics.outlines import KernelOutlines
 from kde_engine.estimators.auto import Candidate
 from kde_engine.estimators.base import BaseKDE
 from kde_engine.estimators.mixture import Mixture
-from kde_engine.exceptions import collect_warnings
+from kde_engine.exceptions import Advice, collect_warnings
 from kde_engine.kernels import get_kernel
 from kde_engine.labels import listed, percentage, plain_number, unused_name
 from kde_engine.memo import Memo, cached_method, cached_property
@@ -37,7 +37,8 @@ from kde_engine.studies.plan import Plan
 from kde_engine.tables import limits, read_content, read_written, table_of_frame
 from kde_engine.tables.choice import sheet_of
 from kde_engine.tables.columns.roles import ColumnRoles, column_roles
-from kde_engine.tables.table import SEPARATORS, Doubt
+from kde_engine.tables.notes import Doubt, Note
+from kde_engine.tables.table import SEPARATORS
 from kde_engine.tables.text.encoding import decode
 
 # fmt: off
@@ -57,10 +58,10 @@ __all__ = [  # noqa: RUF022
     # The papers' experiments, and the lectures' examples.
     "Plan", "baakman", "entropies", "marchette", "orders", "lectures",
     # Reading a table.
-    "Doubt", "SEPARATORS", "decode", "limits", "read_content", "read_written", "sheet_of",
-    "table_of_frame",
+    "Doubt", "Note", "SEPARATORS", "decode", "limits", "read_content", "read_written",
+    "sheet_of", "table_of_frame",
     # Caches, warnings and background work.
-    "Memo", "cached_method", "cached_property", "collect_warnings",
+    "Memo", "cached_method", "cached_property", "collect_warnings", "Advice",
     "run_all", "map_chunks", "observed", "give_way", "COMPILATIONS",
     # Numbers and names in sentences.
     "listed", "percentage", "plain_number", "unused_name",

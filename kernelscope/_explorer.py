@@ -12,8 +12,9 @@ from contextlib import suppress
 from html import escape
 from typing import IO, Any, Self, cast
 
-from dashboard.notebook.frames import as_frame
 from kde_engine import DataError, KDEWarning
+from kernelscope._frames import as_frame
+from kernelscope._home import HOME
 
 _FRAME_HEIGHT = 780  # pixels
 
@@ -49,7 +50,9 @@ class Explorer:
         if not any(dtype.kind in "biufmM" for dtype in table.dtypes):
             raise DataError("No column holds numbers or dates. Convert one, as with astype(float).")
         request = pickle.dumps((_plain(table), in_tab))
-        paths = os.pathsep.join(path for path in sys.path if path and isinstance(path, str))
+        paths = os.pathsep.join(
+            path for path in (HOME, *sys.path) if path and isinstance(path, str)
+        )
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "dashboard.notebook.start"],
             stdin=subprocess.PIPE,

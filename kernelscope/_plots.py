@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dashboard.notebook.plots import corner_grid, estimate_plot
+from kernelscope._drawing import corner_grid, estimate_plot
 
 
 def plot(

@@ -12,7 +12,7 @@ from dashboard.analysis.fit import Analysis
 from dashboard.analysis.regions import RegionTable, fit_groups, region_table
 from dashboard.axes import Axis
 from dashboard.data.loading import Data, load_data
-from dashboard.data.rows import Rows, rows_of_fit, rows_of_other
+from dashboard.data.rows import ScorableRows, rows_of_fit, rows_of_other
 from kde_engine import Grid
 from kde_engine.internal import (
     DataCoordinates,
@@ -291,19 +291,19 @@ class FitDisplay:
     def region_table(self) -> RegionTable:
         return region_table(self.analysis, self.probabilities, self.is_grouped)
 
-    def row_scores(self) -> tuple[Rows, RowScores]:
+    def row_scores(self) -> tuple[ScorableRows, RowScores]:
         """Score the data's own rows, or those of the second table if there is one."""
         other = self.options.second_table
         if other is None:
             return self._own_scores()
 
-        def compute() -> tuple[Rows, RowScores]:
+        def compute() -> tuple[ScorableRows, RowScores]:
             rows = rows_of_other(self.data, other)
             return rows, FitAnswers(self.analysis).scores(rows.places, rows.own_rows, quickly=True)
 
         return other.memo.get(("scores", self.analysis.spec), compute)
 
-    def _own_scores(self) -> tuple[Rows, RowScores]:
+    def _own_scores(self) -> tuple[ScorableRows, RowScores]:
         rows, answers = rows_of_fit(self.data), FitAnswers(self.analysis)
         return rows, self.analysis.cached(
             "row scores", lambda: answers.scores(rows.places, rows.own_rows, quickly=True)

@@ -13,7 +13,7 @@ from dashboard.analysis.spec import FitSpec
 from dashboard.caution import Caution
 from dashboard.data.loading import Data, load_data
 from dashboard.estimators.spec import BaseParameters
-from kde_engine.internal import FitAnalysis, collect_warnings, percentage
+from kde_engine.internal import Advice, FitAnalysis, collect_warnings, percentage
 
 T = TypeVar("T")
 
@@ -66,7 +66,10 @@ class Analysis(FitAnalysis):
 
     def notes(self) -> list[str]:
         """List the page's sentences on warnings, rows left out and subsamples."""
-        cautions = [Caution(text.replace("AutoKDE", "“Tune for me”")) for text in self.warnings()]
+        cautions = [
+            Caution(Advice.of(text).worded(lambda m: str(m) if m.rule else "“Tune for me”"))
+            for text in self.warnings()
+        ]
         notes = [
             *cautions,
             *self.data.notes(),

@@ -11,7 +11,7 @@ from dashboard.analysis.spec import FitSpec
 from dashboard.data.loading import Data
 from kde_engine import DataError
 from kde_engine.diagnostics import Region
-from kde_engine.internal import FitAnswers, collect_warnings
+from kde_engine.internal import Advice, FitAnswers, collect_warnings
 
 
 def fit_groups(whole: Analysis) -> tuple[dict[int, Analysis], list[str]]:
@@ -88,7 +88,7 @@ def region_table(
         with collect_warnings() as doubts:
             entries.append(GroupRegions(group, name, answers, answers.regions(probabilities)))
         if group is not None:
-            doubts = [f"{name}: {doubt}" for doubt in (*fit.warnings(), *doubts)]
+            doubts = [Advice.of(f"{name}: ", doubt) for doubt in (*fit.warnings(), *doubts)]
         notes += dict.fromkeys(doubts)
     pairs = combinations(enumerate(entries), 2) if whole.data.sample.dimension <= 3 else ()
     overlaps = {

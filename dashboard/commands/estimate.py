@@ -1,7 +1,6 @@
 """`kernelscope estimate`: from a file to densities, regions or a figure, without a browser."""
 
 import argparse
-import re
 from itertools import chain, product
 from pathlib import Path
 from typing import Any
@@ -38,7 +37,7 @@ from dashboard.estimators.options import Option, Parts
 from dashboard.estimators.spec import EstimatorSpec
 from dashboard.export.statement import groups_statement, methods_statement
 from kde_engine import DataError, Table
-from kde_engine.internal import collect_warnings, listed, observed
+from kde_engine.internal import Advice, collect_warnings, listed, observed
 
 _MOST_GROUPS = 200  # each pair of them has an overlap
 
@@ -169,9 +168,10 @@ def _fit_spec(choice: ColumnChoice, options: argparse.Namespace) -> FitSpec:
 
 
 def _with_flags(warning: str) -> str:
-    """Turn the engine's advice into the command's flags."""
-    warning = re.sub(r"the (plugin\w*) rule", r"--bandwidth \1", warning)
-    return warning.replace("AutoKDE", "--estimator auto")
+    """Name the methods that a warning recommends by the command's flags."""
+    return Advice.of(warning).worded(
+        lambda m: f"--bandwidth {m.rule}" if m.rule else "--estimator auto"
+    )
 
 
 def _notes(analysis: Analysis, table: Table, warnings: list[str]) -> list[str]:

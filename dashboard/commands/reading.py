@@ -9,7 +9,7 @@ from dashboard.data.loading import Data
 from dashboard.data.rows import matching_columns
 from dashboard.data.upload import ReadOptions, Upload
 from kde_engine import DataError, Table
-from kde_engine.internal import Doubt, read_content
+from kde_engine.internal import Doubt, Note, read_content
 
 _CHOICES = {
     "decimal": "--decimal . or --decimal ,",
@@ -38,7 +38,7 @@ def read_second(options: argparse.Namespace, data: Data) -> tuple[Upload, list[s
     """Read the file of --at, and return its doubts. A flag applies only where it settles one."""
     content, given = _content(options.at), {"missing": options.missing}
     upload = Upload.read(options.at, content, ReadOptions(), **given)
-    asked = {doubts.option_of(note) for note in upload.table.notes if isinstance(note, Doubt)}
+    asked = {note.option for note in upload.table.notes if isinstance(note, Doubt)}
     if settled := {n: getattr(options, n) for n in _CHOICES if n in asked}:
         upload = Upload.read(options.at, content, ReadOptions(), **given, **settled)
     try:
@@ -52,18 +52,20 @@ def read_second(options: argparse.Namespace, data: Data) -> tuple[Upload, list[s
 
 def in_own_terms(note: str, table: Table) -> str:
     """Name the command's flags in a note's advice."""
-    if (option := doubts.option_of(note)) in _CHOICES:
-        return f"{doubts.finding(note)}. Choose {_CHOICES[option]}"
-    if doubts.is_on_sentinels(note) and (name := doubts.column_of(note, table.sentinels)):
+    if not isinstance(note, Note):
+        return note
+    if note.option in _CHOICES:
+        return f"{note.finding}. Choose {_CHOICES[note.option]}"
+    if doubts.is_on_sentinels(note) and (name := note.column):
         codes = (repr(float(value)).removesuffix(".0") for value in table.sentinels[name])
         flags = " ".join(f"--missing {code}" for code in codes)
-        return f"{doubts.finding(note)}; add {flags} to leave them out."
+        return f"{note.finding}; add {flags} to leave them out."
     return note
 
 
 def refuse_doubtful_layout(table: Table, names: Collection[str]) -> None:
     for note in doubts.doubts_on(table, names):
-        if doubts.option_of(note) in doubts.LAYOUT_OPTIONS:
+        if note.option in doubts.LAYOUT_OPTIONS:
             raise DataError(f"The file can be read in two ways. {in_own_terms(note, table)}")
 
 

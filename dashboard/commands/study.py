@@ -12,6 +12,7 @@ from dashboard.data.selection import study_frame
 from dashboard.export.csv_files import table_pieces
 from kde_engine import DataError, read_table
 from kde_engine.internal import (
+    Doubt,
     Plan,
     baakman,
     collect_warnings,
@@ -25,9 +26,9 @@ _PLAIN_DECIMALS = "Save it with plain decimal points."
 _PLAIN_LAYOUT = "Save it as CSV, with a name for every column on its first line."
 
 
-def _warning(note: str) -> str:
+def _warning(note: Doubt) -> str:
     if doubts.is_on_sentinels(note):
-        return f"{doubts.finding(note)}; empty those cells to leave them out."
+        return f"{note.finding}; empty those cells to leave them out."
     return note
 
 
@@ -40,7 +41,7 @@ def _entropy_plan(options: argparse.Namespace) -> Plan:
         for note in doubts.doubts_on(table, list(data.select_dtypes("number"))):
             if option := doubts.option_of(note):
                 advice = _PLAIN_LAYOUT if option in doubts.LAYOUT_OPTIONS else _PLAIN_DECIMALS
-                raise DataError(f"{doubts.finding(note)}. {advice}")
+                raise DataError(f"{note.finding}. {advice}")
             warnings.append(_warning(note))
     plan = entropies.plan(data, options.class_column, options.split_column, options.quick)
     return replace(plan, notes=(*warnings, *plan.notes))

@@ -1,14 +1,13 @@
 """The reader's doubts about a table: which columns they concern, and which option settles each.
 
-The reader words its advice for Python. The page and the command put their own in its place.
+A note's own advice is for Python. The page and the command give theirs from the note's facts.
 """
 
-import re
 from collections.abc import Collection
 
 from dashboard.caution import Caution
 from kde_engine import Table
-from kde_engine.internal import Doubt, listed
+from kde_engine.internal import Doubt, Note, listed
 
 LAYOUT_OPTIONS = "header", "header_line", "row_names", "pad_rows"
 CONTROLS = {
@@ -27,55 +26,38 @@ CONTROLS = {
 }
 MASK_BUTTON = "Make them missing"
 
-_CHOOSE = re.compile(rf"; set ({'|'.join(CONTROLS)}) to choose\.$")
-_MASK = "; set mask_sentinels, or missing, to leave them out."
 _MOST_CAUTIONS = 3
 
 
 def option_of(note: str) -> str | None:
-    """Return the argument of `read_table` that a note tells the reader to set, if any."""
-    match = _CHOOSE.search(note)
-    return match[1] if match else None
+    """Return the argument of `read_table` that chooses between a note's readings, if one does."""
+    return note.option if isinstance(note, Note) and note.option in CONTROLS else None
 
 
-def is_on_sentinels(note: str) -> bool:
-    return note.endswith(_MASK)
+def is_on_sentinels(note: Note) -> bool:
+    return note.option == "mask_sentinels"
 
 
-def finding(note: str) -> str:
-    """Return a note without its advice or its full stop."""
-    return _CHOOSE.sub("", note).removesuffix(_MASK).removesuffix(".")
-
-
-def column_of(note: str, names: Collection[str]) -> str | None:
-    """Return the column that a note is about, if it is one of these."""
-    return next((name for name in names if note.startswith(f"In {name!r},")), None)
-
-
-def doubts_on(table: Table, names: Collection[str]) -> list[str]:
+def doubts_on(table: Table, names: Collection[str]) -> list[Doubt]:
     """Return the doubts on these columns, and those on the whole table."""
-    return [
-        note
-        for note in table.notes
-        if isinstance(note, Doubt)
-        and (column_of(note, names) or not note.startswith(("In '", 'In "')))
-    ]
+    doubts = (note for note in table.notes if isinstance(note, Doubt))
+    return [doubt for doubt in doubts if doubt.column is None or doubt.column in names]
 
 
 def in_page_terms(note: str, where: str = "") -> str:
     """Name the page's control in a note's advice. `where` says on which page that is."""
-    if option := option_of(note):
-        return f"{finding(note)}; set “{CONTROLS[option]}”{where} to choose."
+    if not isinstance(note, Note) or note.option is None:
+        return note
     if is_on_sentinels(note):
-        return f"{finding(note)}; press “{MASK_BUTTON}”{where} to leave them out."
-    return note
+        return f"{note.finding}; press “{MASK_BUTTON}”{where} to leave them out."
+    return f"{note.finding}; set “{CONTROLS[note.option]}”{where} to choose."
 
 
 def cautions_on(table: Table, names: Collection[str]) -> list[Caution]:
     """Summarise the doubts about these columns, for the pages other than Your data."""
     doubts, sentences = doubts_on(table, names), []
     for option in dict.fromkeys(filter(None, map(option_of, doubts))):
-        own = [column_of(note, names) for note in doubts if option_of(note) == option]
+        own = [note.column for note in doubts if option_of(note) == option]
         subject = listed(list(map(repr, own))) if all(own) else "The file"
         control = CONTROLS[option]
         sentences.append(

@@ -1,4 +1,4 @@
-"""`Rows`: a table's rows on the axes of a fit, to be scored against it."""
+"""`ScorableRows`: a table's rows on the axes of a fit, to be scored against it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _LARGEST = 1e100  # no density reaches beyond this, and the engine refuses far l
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class ScorableRows:
     """The first three arrays have an entry for each row that can be scored."""
 
     numbers: Ints  # its position in the table
@@ -36,13 +36,13 @@ def _places(data: Data, points: Floats) -> Floats:
     return np.where(np.abs(places) < _LARGEST, places, np.inf)
 
 
-def rows_of_fit(data: Data) -> Rows:
+def rows_of_fit(data: Data) -> ScorableRows:
     """Return the rows of the data themselves, also those that a subsample left out."""
     whole, choice = load_whole(data.key), data.key.choice
     places, own_rows = whole.sample.points, np.full(whole.sample.n, -1)
     own_rows[data.rows_of_whole] = np.arange(data.sample.n)
     if choice is None:
-        return Rows(np.arange(len(places)), places, own_rows, (), None)
+        return ScorableRows(np.arange(len(places)), places, own_rows, (), None)
     chosen = choice.selection()
     numbers, reasons = chosen.rows, list(chosen.reasons)
     if data.key.only_group is not None:
@@ -51,7 +51,7 @@ def rows_of_fit(data: Data) -> Rows:
         others[numbers[~is_member]] = True
         reasons.append(("the row is in another group", others))
         numbers, places, own_rows = numbers[is_member], places[is_member], own_rows[is_member]
-    return Rows(numbers, places, own_rows, reasons, choice.upload)
+    return ScorableRows(numbers, places, own_rows, reasons, choice.upload)
 
 
 def matching_columns(data: Data, other: Upload) -> dict[str, Measure]:
@@ -85,7 +85,7 @@ def _check_measure(other: Upload, place: int, measure: Measure) -> None:
         )
 
 
-def rows_of_other(data: Data, other: Upload) -> Rows:
+def rows_of_other(data: Data, other: Upload) -> ScorableRows:
     """Return the rows of a second table. The first one's filter does not apply to it."""
     matched = matching_columns(data, other).items()
     columns = {name: numbers_in(other.table, name, measure) for name, measure in matched}
@@ -97,6 +97,6 @@ def rows_of_other(data: Data, other: Upload) -> Rows:
     if not usable.any():
         raise DataError(f"No row of {other.name} can be scored: {reasons[0][0]}.")
     points = choice.selection().project(points[usable]) if choice else points[usable]
-    return Rows(
+    return ScorableRows(
         np.flatnonzero(usable), _places(data, points), np.full(len(points), -1), reasons, other
     )

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from dashboard.analysis.fit import Analysis
-from dashboard.data.rows import Rows
+from dashboard.data.rows import ScorableRows
 from dashboard.export.csv_files import cells_as_text, place_columns
 from kde_engine.internal import FitAnswers, Floats, unused_name
 
 
-def scored_columns(analysis: Analysis, rows: Rows) -> tuple[list[pd.Series], list[str]]:
+def scored_columns(analysis: Analysis, rows: ScorableRows) -> tuple[list[pd.Series], list[str]]:
     """Return the columns, and notes on any cell or name that had to change."""
     notes = []
     if rows.upload is None:

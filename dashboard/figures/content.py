@@ -74,7 +74,7 @@ class Panel:
     ticks: int = 4  # about the fewest on an axis
 
 
-class Part(NamedTuple):
+class DrawnFit(NamedTuple):
     """An estimate of all the rows, or of one group's."""
 
     fit: FitAnalysis
@@ -88,12 +88,12 @@ class Part(NamedTuple):
 class Subject:
     """An estimate, and what to draw of it. `shown` has its rows in the plot's coordinates."""
 
-    whole: Part
+    whole: DrawnFit
     shown: ScaledData
     axes: tuple[Axis, ...]
     probabilities: tuple[float, ...]
     density_title: str = "Density"
-    groups: Sequence[Part] = ()
+    groups: Sequence[DrawnFit] = ()
     layers: frozenset[str] = frozenset({"density", "points", "rug"})
     kernel_count: int = 40
     regions_in_data_units: bool = False
@@ -107,14 +107,14 @@ class Subject:
         data, plane = display.data, display.plane
         colours = style.category_colours(names := data.dataset.label_names)
         groups = [
-            Part(own.analysis, own.coordinates, colours[g], names[g], data.group_shares[g])
+            DrawnFit(own.analysis, own.coordinates, colours[g], names[g], data.group_shares[g])
             for g, own in display.groups().items()
         ]
         has_regions = display.options.answering or (
             display.dimension > 1 and display.shows("contours")
         )
         return cls(
-            Part(display.analysis, display.coordinates),
+            DrawnFit(display.analysis, display.coordinates),
             display.shown,
             display.shown.axes,
             display.probabilities if has_regions else (),
@@ -127,7 +127,7 @@ class Subject:
             display.region,
         )
 
-    def region_parts(self, part: Part) -> list[tuple[float, list[Any]]]:
+    def region_parts(self, part: DrawnFit) -> list[tuple[float, list[Any]]]:
         """Return each probability with its region's parts, the largest region first."""
         if part.fit.signed or not self.probabilities:
             return []
@@ -254,7 +254,7 @@ def _widened(shown: ScaledData, rings: list[Floats]) -> Floats:
     )
 
 
-def _outlined_parts(subject: Subject) -> Sequence[Part]:
+def _outlined_parts(subject: Subject) -> Sequence[DrawnFit]:
     return subject.groups or [subject.whole._replace(colour=INK)]
 
 

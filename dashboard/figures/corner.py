@@ -24,9 +24,9 @@ from dashboard.estimators.fixed import Fixed
 from dashboard.export.csv_files import place_columns
 from dashboard.figures.content import (
     Curve,
+    DrawnFit,
     Outline,
     Panel,
-    Part,
     Subject,
     joined,
     line_panel,
@@ -170,11 +170,11 @@ class Corner:
             colours = category_colours(names := data.dataset.label_names)
             fits, failures = fit_groups(fit)
             groups = [
-                Part(own, FittedCoordinates(own), colours[g], names[g], data.group_shares[g])
+                DrawnFit(own, FittedCoordinates(own), colours[g], names[g], data.group_shares[g])
                 for g, own in fits.items()
             ]
         subject = Subject(
-            Part(fit, FittedCoordinates(fit)),
+            DrawnFit(fit, FittedCoordinates(fit)),
             data,
             data.axes,
             self.spec.probabilities,

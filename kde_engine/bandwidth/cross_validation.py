@@ -16,7 +16,7 @@ from kde_engine.bandwidth.rules_of_thumb import from_gaussian, normal_factor, ro
 from kde_engine.compute.likelihood import Moments, moments
 from kde_engine.compute.pairs import pair_histogram
 from kde_engine.compute.wrapped_likelihood import WrappedPairs
-from kde_engine.exceptions import warn
+from kde_engine.exceptions import Advice, Method, warn
 from kde_engine.kernels import Kernel
 from kde_engine.sample import Sample
 
@@ -155,9 +155,14 @@ def _cross_validate(
     log_widths = search(points, thinned.weights, sample.periods_in(spread), reference, floors)
     if (log_widths < np.log(_NARROWEST) + 1e-3).any():
         warn(
-            "Cross-validation runs toward a bandwidth of zero, as it does on tied or tightly "
-            f"clustered values, so {rule} stopped at its floor. Use the plugin_untied rule, "
-            "or AutoKDE."
+            Advice.of(
+                "Cross-validation runs toward a bandwidth of zero, as it does on tied or tightly "
+                f"clustered values, so {rule} stopped at its floor. Use ",
+                Method("plugin_untied"),
+                ", or ",
+                Method(),
+                ".",
+            )
         )
     widths = normal_factor(n, d) * np.exp(log_widths) * from_gaussian(kernel, n, d)
     return per_axis(spread * np.maximum(widths, steps / 2), thinning_note(sample, thinned))

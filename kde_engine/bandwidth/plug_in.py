@@ -13,7 +13,7 @@ from kde_engine.bandwidth.functionals import Orders, Spectrum, at_centre, of_sta
 from kde_engine.bandwidth.result import Bandwidth, above_rounding, per_axis
 from kde_engine.bandwidth.rules_of_thumb import from_gaussian, normal_factor, robust_spread
 from kde_engine.density.shapes import is_singular, root_and_inverse
-from kde_engine.exceptions import DataError, warn
+from kde_engine.exceptions import Advice, DataError, Method, warn
 from kde_engine.kernels import Kernel
 from kde_engine.sample import Sample
 
@@ -58,8 +58,12 @@ def _converted(sample: Sample, kernel: Kernel, gaussian: Bandwidth) -> Bandwidth
 
 def _fall_back(rule: str, cause: str, sample: Sample, kernel: Kernel) -> Bandwidth:
     warn(
-        f"The {rule} rule {cause}, so the normal reference for each axis took its place. "
-        "Use another rule, or AutoKDE."
+        Advice.of(
+            f"The {rule} rule {cause}, so the normal reference for each axis took its place. "
+            "Use another rule, or ",
+            Method(),
+            ".",
+        )
     )
     factor = normal_factor(sample.effective_size, sample.dimension)
     return _converted(sample, kernel, per_axis(robust_spread(sample) * factor))

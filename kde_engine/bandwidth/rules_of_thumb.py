@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from kde_engine.arrays import Floats
 from kde_engine.bandwidth.result import Bandwidth, per_axis
 from kde_engine.density.shapes import is_singular
-from kde_engine.exceptions import DataError, warn
+from kde_engine.exceptions import Advice, DataError, Method, warn
 from kde_engine.kernels import GAUSSIAN, HigherOrder, Kernel
 from kde_engine.sample import Sample
 
@@ -82,8 +82,12 @@ def ferdosi(sample: Sample, kernel: Kernel) -> Bandwidth:
     ranges = sample.quantile_range(0.2, 0.8)
     if not ranges.all():
         warn(
-            "Most values are tied, so the 20th and 80th percentiles coincide; the ferdosi rule "
-            "used the standard deviation in their place. Leave the tied rows out, or use AutoKDE."
+            Advice.of(
+                "Most values are tied, so the 20th and 80th percentiles coincide; the ferdosi rule "
+                "used the standard deviation in their place. Leave the tied rows out, or use ",
+                Method(),
+                ".",
+            )
         )
     narrowest = np.where(ranges > 0, ranges, if_normal).min()
     return per_axis(np.full(sample.dimension, narrowest / math.log(sample.effective_size)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from kde_engine.arrays import Floats
 from kde_engine.bandwidth.rules_of_thumb import robust_spread
-from kde_engine.exceptions import DataError, collect_warnings, warn
+from kde_engine.exceptions import Advice, DataError, Method, collect_warnings, warn
 from kde_engine.kernels import Kernel
 from kde_engine.labels import counted, listed, percentage
 from kde_engine.sample import Sample
@@ -71,9 +71,15 @@ def warn_if_copies_count(sample: Sample, chooser: str) -> None:
     checked = sample.glance
     if (worth := checked.merged.effective_size / checked.effective_size) < 0.5:
         warn(
-            f"Many rows are repeated, as in a Markov chain, so the data tell only as much as "
-            f"{percentage(worth)} as many independent rows. {chooser} counts every row, and is "
-            "too narrow. Use the plugin_untied rule or AutoKDE, which count copies as one."
+            Advice.of(
+                f"Many rows are repeated, as in a Markov chain, so the data tell only as much as "
+                f"{percentage(worth)} as many independent rows. {chooser} counts every row, and is "
+                "too narrow. Use ",
+                Method("plugin_untied"),
+                " or ",
+                Method(),
+                ", which count copies as one.",
+            )
         )
 
 
@@ -91,9 +97,15 @@ def warn_if_narrowed_by_ties(
         return
     if ratio > _NARROWED:
         warn(
-            f"{chooser} takes tied rows for sharp peaks. With copies, heaps and point masses "
-            f"taken out, its bandwidth would be {ratio:,.{int(ratio < 10)}f} times as wide. Use "
-            "the plugin_untied rule, or AutoKDE."
+            Advice.of(
+                f"{chooser} takes tied rows for sharp peaks. With copies, heaps and point masses "
+                f"taken out, its bandwidth would be {ratio:,.{int(ratio < 10)}f} times as wide. "
+                "Use ",
+                Method("plugin_untied"),
+                ", or ",
+                Method(),
+                ".",
+            )
         )
 
 
@@ -110,10 +122,14 @@ def warn_if_below_step(sample: Sample, std: Floats, chooser: str, least: float =
         values, counts = np.unique(column, return_counts=True)
         commonest = np.sort(values[np.argsort(-counts, kind="stable")[:3]])
         warn(
-            f"The rows of {label.title} are tied at rounded values, such as "
-            f"{listed([label.value_text(value) for value in commonest])}. {chooser} gives a "
-            f"bandwidth of {std[axis] / checked.steps[axis]:.2g} times the step between them, so "
-            "the estimate can show a bump at each. Widen the bandwidth to one step, or use AutoKDE."
+            Advice.of(
+                f"The rows of {label.title} are tied at rounded values, such as "
+                f"{listed([label.value_text(value) for value in commonest])}. {chooser} gives a "
+                f"bandwidth of {std[axis] / checked.steps[axis]:.2g} times the step between them, "
+                "so the estimate can show a bump at each. Widen the bandwidth to one step, or use ",
+                Method(),
+                ".",
+            )
         )
 
 
@@ -152,9 +168,15 @@ def warn_if_set_by_far_points(
         if inflation > (2 if sample.weights[~near].sum() <= 0.02 else 3):
             far = int(np.count_nonzero(~near & sample.is_counted))
             warn(
-                f"{chooser} is set by {counted(far, 'point')} far from the rest: the bandwidth is "
-                f"{inflation:,.{int(inflation < 10)}f} times what the other points give. Leave out "
-                "such outliers, or use the plugin rule or AutoKDE, which are robust to them."
+                Advice.of(
+                    f"{chooser} is set by {counted(far, 'point')} far from the rest: the bandwidth "
+                    f"is {inflation:,.{int(inflation < 10)}f} times what the other points give. "
+                    "Leave out such outliers, or use ",
+                    Method("plugin"),
+                    " or ",
+                    Method(),
+                    ", which are robust to them.",
+                )
             )
 
     try:

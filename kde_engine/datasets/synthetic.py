@@ -7,7 +7,7 @@ import numpy as np
 
 from kde_engine.datasets.components import Arc, Exponential, LogNormal, Normal, Ring, UniformCube
 from kde_engine.datasets.dataset import Dataset
-from kde_engine.datasets.truth import Part, Truth, labelled_sample, parts_of
+from kde_engine.datasets.truth import NamedComponent, Truth, labelled_sample, parts_of
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ _LINE = {
 
 
 def _plane(
-    title: str, about: str, parts: list[Part], extent: list[tuple[float, float]]
+    title: str, about: str, parts: list[NamedComponent], extent: list[tuple[float, float]]
 ) -> Synthetic:
     return Synthetic(title, about, Truth(parts, extent), 2000)
 
@@ -159,7 +159,7 @@ def _baakman(
     limits: tuple[int, int] = (0, 100),
 ) -> Synthetic:
     each = 40_000 if len(means) == 1 else 20_000
-    parts: list[Part] = [
+    parts: list[NamedComponent] = [
         (f"Gaussian {i + 1}", each, Normal(mean, np.diag(variance)))
         for i, (mean, variance) in enumerate(zip(means, variances, strict=True))
     ]

@@ -20,7 +20,7 @@ class Component(Protocol):
     def draw(self, n: int, rng: np.random.RandomState) -> Floats: ...
 
 
-Part = tuple[str, float, Component]  # a name, a relative size and a component
+NamedComponent = tuple[str, float, Component]  # a name, a relative size and a component
 
 
 class NamedPart(NamedTuple):
@@ -52,7 +52,7 @@ class Truth:
     array([[0., 1.]])
     """
 
-    def __init__(self, parts: Sequence[Part], extent: ArrayLike) -> None:
+    def __init__(self, parts: Sequence[NamedComponent], extent: ArrayLike) -> None:
         self._names, sizes, self._components = zip(*parts, strict=True)
         self._shares = np.array(sizes) / sum(sizes)
         self.extent = np.array(extent, dtype=float).reshape(-1, 2)

@@ -10,7 +10,8 @@ from typing import IO, TYPE_CHECKING, Any
 
 from kde_engine.exceptions import DataError, warn
 from kde_engine.tables import limits
-from kde_engine.tables.table import SEPARATORS, Doubt, Options, Table
+from kde_engine.tables.notes import Doubt
+from kde_engine.tables.table import SEPARATORS, Options, Table
 from kde_engine.validation import one_of, whole_number
 
 if TYPE_CHECKING:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from kde_engine.exceptions import DataError
 from kde_engine.labels import listed
+from kde_engine.tables.notes import Note
 
 _MOST_LISTED = 50
 
@@ -16,13 +17,9 @@ def find_sheet(names: Sequence[str], sheet: str | int) -> str:
 
 
 def sheet_of(names: Sequence[str], notes: Sequence[str]) -> str | None:
-    """Return the name of the sheet that was read. Of several, only the notes say which."""
-    if len(names) == 1:
-        return names[0]
-    sentences = " ".join(notes)
-    return next(
-        (name for name in names if f"the sheet {name!r}, one of {len(names)}." in sentences), None
-    )
+    """Return the name of the sheet that was read, if the file has sheets."""
+    noted = (note.sheet for note in notes if isinstance(note, Note) and note.sheet is not None)
+    return next(noted, names[0] if names else None)
 
 
 def other_sheets(names: Sequence[str], notes: Sequence[str]) -> list[str]:
@@ -36,5 +33,5 @@ def choose(names: Sequence[str], sheet: str | int | None, notes: list[str], defa
     """Return the name of the sheet to read, and note it."""
     name = default if sheet is None else find_sheet(names, sheet)
     if len(names) > 1:
-        notes.append(f"This is the sheet {name!r}, one of {len(names)}.")
+        notes.append(Note.of(f"This is the sheet {name!r}, one of {len(names)}", sheet=name))
     return name

@@ -11,8 +11,9 @@ from kde_engine.labels import counted, listed
 from kde_engine.tables import limits, written
 from kde_engine.tables.choice import other_sheets
 from kde_engine.tables.lines import layout
+from kde_engine.tables.notes import MASKING, Doubt
 from kde_engine.tables.raw import RawTable
-from kde_engine.tables.table import Doubt, Options, Table
+from kde_engine.tables.table import Options, Table
 from kde_engine.tables.values import sentinels
 from kde_engine.tables.values.converter import Converter
 
@@ -71,9 +72,11 @@ def _handle_codes(
             flagged[name] = tuple(float(sentinels.written(code)) for code in found)
             codes = [f"{sentinels.written(c)} ({counted(n, 'cell')})" for c, n in found.items()]
             notes.append(
-                Doubt(
+                Doubt.of(
                     f"In {name!r}, {listed(codes)} may stand for missing values, far from the "
-                    "rest. They count as data; set mask_sentinels, or missing, to leave them out."
+                    "rest. They count as data",
+                    MASKING,
+                    name,
                 )
             )
         if masked:
@@ -108,7 +111,7 @@ def finish(raw: RawTable, options: Options, notes: list[str]) -> Table:
     flagged = _handle_codes(frame, options, notes)
     for option, sentence in raw.doubts.items():
         converter.doubts |= dict.fromkeys(frame, option)
-        notes.append(Doubt(f"{sentence}; set {option} to choose."))
+        notes.append(Doubt.of(sentence, option))
     labels = converter.labels | {name_of[place]: own for place, own in raw.labels.items()}
     return Table(
         frame,

@@ -25,10 +25,6 @@ Role: TypeAlias = Literal[
 Line: TypeAlias = tuple[int, Role, str]  # its number, its role and its text
 
 
-class Doubt(str):
-    """A note that the numbers may be wrong. `read_table` also emits it as a `KDEWarning`."""
-
-
 class Options(NamedTuple):
     """The caller's choices. None leaves one to detection."""
 

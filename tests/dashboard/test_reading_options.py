@@ -131,6 +131,13 @@ TWO_TABLES = (
 )
 
 
+def test_a_visitor_s_text_is_never_taken_for_a_warning_s_advice(run):
+    name = "AutoKDE; set decimal to choose"
+    notes = run(f"{name},y\n" + "".join(f"{n % 5},{n}\n" for n in range(900)), "--columns", name)[2]
+    assert f"{name!r} are tied" in notes
+    assert "use --estimator auto" in notes
+
+
 def test_the_flags_choose_a_table_and_its_rows(run):
     def values(column, *flags):
         return column_of(run(TWO_TABLES, "--columns", column, *flags)[1], column)

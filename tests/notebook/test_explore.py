@@ -1,3 +1,4 @@
+import os
 import pickle
 import socket
 import subprocess
@@ -10,9 +11,9 @@ import numpy as np
 import pytest
 from sklearn.base import clone
 
-from dashboard.notebook.frames import as_frame
 from dashboard.notebook.server import _Session
 from kde_engine import FixedKDE, TransformedKDE
+from kernelscope._frames import as_frame
 
 from ..browser.driver import ROOT, eventually
 
@@ -24,6 +25,20 @@ before, page = state(), kernelscope.explore([1, 2, 4], show=False)
 print(page.url, state() == before, "panel" in sys.modules, flush=True)
 os._exit(0)  # as a crash would
 """
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["-m", "kernelscope", "--help"],
+        ["-c", "import kernelscope as k; k.explore([1, 2, 4], show=False)"],
+    ],
+)
+def test_a_user_s_own_dashboard_py_is_never_run(tmp_path, words):
+    (tmp_path / "dashboard.py").write_text("open('ran', 'w')")
+    paths = {"PYTHONPATH": os.pathsep.join(map(str, [tmp_path, ROOT]))}
+    subprocess.run([sys.executable, *words], cwd=tmp_path, env=os.environ | paths, check=True)
+    assert not (tmp_path / "ran").exists()
 
 
 def test_the_caller_is_unchanged_and_the_server_ends_with_it():

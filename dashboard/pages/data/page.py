@@ -184,7 +184,7 @@ class DataPage:
 
     def _refuse(self, name: str, cause: str) -> None:
         self._notice.complain(
-            f"{name} was not opened. {in_page_terms(cause)} The data in use are unchanged.",
+            f"{name} was not opened. {cause} The data in use are unchanged.",
             fade=False,
         )
         self.follow()

@@ -13,8 +13,8 @@ from dashboard.analysis.display import FitDisplay
 from dashboard.analysis.display_options import Probe
 from dashboard.analysis.regions import RegionTable
 from dashboard.axes import as_label
-from dashboard.data.doubts import doubts_on, finding
-from dashboard.data.rows import Rows, matching_columns
+from dashboard.data.doubts import doubts_on
+from dashboard.data.rows import ScorableRows, matching_columns
 from dashboard.data.upload import ReadOptions, Upload
 from dashboard.digits import number
 from dashboard.pages.component import script, sheets
@@ -150,7 +150,7 @@ class _Listing(NamedTuple):
     probes: list[Probe | None] = []  # noqa: RUF012
 
 
-def _labels(rows: Rows, chosen: Any) -> tuple[str, list[str]] | None:
+def _labels(rows: ScorableRows, chosen: Any) -> tuple[str, list[str]] | None:
     """Return the table's first column of text, which often tells its rows apart."""
     if not (rows.upload and rows.upload.labelled):
         return None
@@ -187,7 +187,7 @@ def _rarest(display: FitDisplay) -> _Listing:
         unused = len(other.table.frame) - len(rows.numbers)
         left_out = f" Rows that cannot be scored: {unused:,}." if unused else ""
         note = f"{as_label(other.name)}. {note}{left_out}" + "".join(
-            f" {finding(d)}." for d in doubts
+            f" {d.finding}." for d in doubts
         )
     return _Listing(note, headings, cells, probes)
 

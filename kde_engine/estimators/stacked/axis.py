@@ -32,7 +32,7 @@ def has_valley(densities: Floats, depth: float) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class AxisValues:
     """Distinct sorted values, whose counts sum to the effective size, and their given bounds."""
 
     SURE: ClassVar = 3.0  # standard errors
@@ -43,7 +43,7 @@ class Axis:
     high: float = np.inf
 
     @classmethod
-    def of(cls, column: Floats, counts: Floats, *limits: float) -> "Axis":
+    def of(cls, column: Floats, counts: Floats, *limits: float) -> "AxisValues":
         values, which = np.unique(column, return_inverse=True)
         return cls(values, np.bincount(which, counts).astype(float), *limits)
 
@@ -55,8 +55,8 @@ class Axis:
         below = (np.cumsum(self.counts) - self.counts / 2) / self.size
         return np.interp(probabilities, below, self.values)
 
-    def mirrored(self) -> "Axis":
-        return Axis(-self.values[::-1], self.counts[::-1], -self.high, -self.low)
+    def mirrored(self) -> "AxisValues":
+        return AxisValues(-self.values[::-1], self.counts[::-1], -self.high, -self.low)
 
     @property
     def outer_gap(self) -> float:

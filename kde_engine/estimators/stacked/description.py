@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kde_engine.estimators.stacked.axis import Axis
+from kde_engine.estimators.stacked.axis import AxisValues
 from kde_engine.estimators.stacked.blend import Blend
 from kde_engine.estimators.stacked.map_search import LINEAR, RankedMap
 from kde_engine.labels import UNNAMED, Label, counted, listed, percentage
@@ -18,7 +18,7 @@ _THIN = 2.0  # standard errors by which the rows thin out toward an end that is 
 _MOST_AXES_DESCRIBED = 4
 
 
-def _features(ranking: list[RankedMap], axis: Axis) -> Iterator[str]:
+def _features(ranking: list[RankedMap], axis: AxisValues) -> Iterator[str]:
     if next(r.bic for r in ranking if r.family == LINEAR) < ranking[0].bic + _STRONG_EVIDENCE:
         return
     if axis.has_clusters:  # quantiles would then measure the clusters' sizes and their distance

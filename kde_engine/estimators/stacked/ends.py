@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri
 
 from kde_engine.arrays import Floats
 from kde_engine.density.maps import AxisMap, Bent, Composed, Mirrored, Space
-from kde_engine.estimators.stacked.axis import Axis
+from kde_engine.estimators.stacked.axis import AxisValues
 from kde_engine.sample.ties import place_keys
 
 _NODES = 400  # in each of the scales on which an end is tabulated
@@ -53,7 +53,9 @@ class Margin(NamedTuple):
         return ndtr((z[:, None] - self.means[near]) / self.stds[near]) @ self.weights[near]
 
 
-def _nodes(axis: Axis, axis_map: AxisMap, margin: Margin, inner: float) -> tuple[Floats, Floats]:
+def _nodes(
+    axis: AxisValues, axis_map: AxisMap, margin: Margin, inner: float
+) -> tuple[Floats, Floats]:
     """Return ascending places from far below the rows up to `inner`, and their images."""
     space, first = Space((axis_map,)), axis.values[0]
     top = space.forward_axis(0, np.array([inner]))[0][0]
@@ -73,7 +75,7 @@ def _nodes(axis: Axis, axis_map: AxisMap, margin: Margin, inner: float) -> tuple
     return x[is_apart], z[is_apart]
 
 
-def _falling_away(axis: Axis, x: Floats, densities: Floats, outer: float) -> Floats:
+def _falling_away(axis: AxisValues, x: Floats, densities: Floats, outer: float) -> Floats:
     """Keep the density from rising below `outer`, and its tail from being heavier than the rows'.
 
     It may still rise to that of one row spread over its distance, which an outlier bears out.
@@ -91,7 +93,7 @@ def _falling_away(axis: Axis, x: Floats, densities: Floats, outer: float) -> Flo
     return np.where(beyond > 0, np.minimum(target, height * np.exp(-decay)), target)
 
 
-def _lower_bend(axis: Axis, axis_map: AxisMap, margin: Margin) -> tuple[Floats, Floats]:
+def _lower_bend(axis: AxisValues, axis_map: AxisMap, margin: Margin) -> tuple[Floats, Floats]:
     """Return ascending mapped values, and where each goes. Both are empty if the end is sound."""
     nothing = np.empty(0), np.empty(0)
     mapped_bound = Space((axis_map,)).forward_axis(0, np.array([axis.least]))[0]
@@ -109,13 +111,13 @@ def _lower_bend(axis: Axis, axis_map: AxisMap, margin: Margin) -> tuple[Floats, 
     return _matched(*found) if found else nothing
 
 
-def _moves_real_mass(axis: Axis, below: Floats, wanted: Floats) -> bool:
+def _moves_real_mass(axis: AxisValues, below: Floats, wanted: Floats) -> bool:
     """Tell whether more rows' mass would move than chance allows, so that the shape is real."""
     return bool(axis.size * np.abs(wanted - below).max() > 2 + math.sqrt(axis.size * below[-1]))
 
 
 def _mended_masses(
-    axis: Axis, axis_map: AxisMap, margin: Margin, outer: float, inner: float
+    axis: AxisValues, axis_map: AxisMap, margin: Margin, outer: float, inner: float
 ) -> tuple[Floats, Floats, Floats] | None:
     """Return mapped values, the mass below each, and the mass that is wanted there, if it differs.
 
@@ -166,7 +168,7 @@ def _matched(z: Floats, below: Floats, wanted: Floats) -> tuple[Floats, Floats]:
     return sources[is_apart], images[is_apart]
 
 
-def mended_map(axis: Axis, axis_map: AxisMap, margin: Margin) -> AxisMap:
+def mended_map(axis: AxisValues, axis_map: AxisMap, margin: Margin) -> AxisMap:
     """Return the map, bent at each end whose density the rows do not bear out."""
     if len(axis.values) < _FEWEST_VALUES:
         return axis_map

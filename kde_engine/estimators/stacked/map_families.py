@@ -14,7 +14,7 @@ from numpy import exp
 from kde_engine.arrays import Floats
 from kde_engine.density import maps, probits
 from kde_engine.density.maps import AxisMap, Composed, Linear, Mirrored
-from kde_engine.estimators.stacked.axis import Axis
+from kde_engine.estimators.stacked.axis import AxisValues
 from kde_engine.estimators.stacked.rows import FEW_ROWS
 
 _COARSE_STEP = 0.02  # of the range of the bulk
@@ -27,7 +27,7 @@ class FittedMap(NamedTuple):
     redundant: int  # of those, how many only shift or scale the mapped values, as a mixture does
 
 
-def _for_tails(axis: Axis) -> Iterator[FittedMap]:
+def _for_tails(axis: AxisValues) -> Iterator[FittedMap]:
     low, middle, high = axis.quantiles(0.25, 0.5, 0.75)
     unit = high - low
 
@@ -50,7 +50,7 @@ def _for_tails(axis: Axis) -> Iterator[FittedMap]:
     yield FittedMap("asinh", axis.fit(asinh, 0, -0.3, 0, 0), 4, 2)
 
 
-def _for_a_lower_edge(axis: Axis) -> Iterator[FittedMap]:
+def _for_a_lower_edge(axis: AxisValues) -> Iterator[FittedMap]:
     least = axis.least
     unit = axis.quantiles(0.5)[0] - least
     if not unit > 0:
@@ -94,7 +94,7 @@ def _for_a_lower_edge(axis: Axis) -> Iterator[FittedMap]:
     yield FittedMap("Burr", axis.fit(burr, first, 0, 0.5, 0.5), free + 3, 1)
 
 
-def _for_two_edges(axis: Axis) -> Iterator[FittedMap]:
+def _for_two_edges(axis: AxisValues) -> Iterator[FittedMap]:
     mirrored = axis.mirrored()
     width = -mirrored.least - axis.least
     gaps = np.log([axis.outer_gap / width, mirrored.outer_gap / width])
@@ -114,7 +114,7 @@ def _for_two_edges(axis: Axis) -> Iterator[FittedMap]:
     yield FittedMap("logit", axis.fit(logit, *gaps, 0, 0.3), free + 2, 2)
 
 
-def fitted_maps(axis: Axis, step: float) -> Iterator[FittedMap]:
+def fitted_maps(axis: AxisValues, step: float) -> Iterator[FittedMap]:
     """Fit each family that could suit the axis.
 
     One edge is sought beside the shorter tail, and wherever the rows start sharply.

@@ -10,7 +10,7 @@ from kde_engine.density.bounds import Bounds
 from kde_engine.density.maps import AxisMap, Composed, Linear, Mirrored, Space
 from kde_engine.density.probits import MixtureProbit
 from kde_engine.estimators.mixture import Mixture
-from kde_engine.estimators.stacked.axis import Axis, has_valley
+from kde_engine.estimators.stacked.axis import AxisValues, has_valley
 from kde_engine.estimators.stacked.map_families import FittedMap, fitted_maps
 from kde_engine.estimators.stacked.mixtures import GrowingMixture
 from kde_engine.estimators.stacked.rows import Rows
@@ -46,7 +46,7 @@ class RankedMap:
     doubt: float = 0.0  # is taken off its log-likelihood, where it does not suit a given bound
     has_cliff: bool = False
 
-    def made_normal(self, axis: Axis) -> "RankedMap":
+    def made_normal(self, axis: AxisValues) -> "RankedMap":
         """Follow the map with its mixture's probit, so that the mapped values are normal.
 
         An axis with a valley stays as it is. Closing it would let kernels leak into empty corners.
@@ -62,12 +62,12 @@ class RankedMap:
         return replace(self, map=Composed(self.map, probit), parameters=parameters, own_normal=None)
 
 
-def _ends(axis: Axis, axis_map: AxisMap) -> list[tuple[Axis, Space]]:
+def _ends(axis: AxisValues, axis_map: AxisMap) -> list[tuple[AxisValues, Space]]:
     """Return the axis and its map, as they are seen from each end."""
     return [(axis, Space((axis_map,))), (axis.mirrored(), Space((Mirrored(axis_map),)))]
 
 
-def _invents_a_spike(end: Axis, space: Space) -> bool:
+def _invents_a_spike(end: AxisValues, space: Space) -> bool:
     """Tell whether a map's own density beside its lower edge is far above that of thinning rows.
 
     The likelihood would reward that, since the map has seen the outermost row.
@@ -78,7 +78,7 @@ def _invents_a_spike(end: Axis, space: Space) -> bool:
     return bool(np.isinf(z[1]) and is_too_high and end.thinning > end.SURE)
 
 
-def _has_cliff(end: Axis, space: Space) -> bool:
+def _has_cliff(end: AxisValues, space: Space) -> bool:
     """Tell whether a map's own density drops from a height to zero, where no bound is given."""
     z = np.array([-4.0, 0.0])  # just inside any edge, and at the median
     outer, middle = space.forward_axis(0, space.inverse(z[:, None])[:, 0])[1] - z**2 / 2
@@ -86,7 +86,7 @@ def _has_cliff(end: Axis, space: Space) -> bool:
     return bool((is_pole or outer > middle + math.log(_CLIFF)) and not end.is_edge_given)
 
 
-def _is_unlevel(end: Axis, space: Space) -> bool:
+def _is_unlevel(end: AxisValues, space: Space) -> bool:
     """Tell whether the rows are level at a given lower bound, but the map is not made for that.
 
     It then has a pole or a zero there, or ignores the bound, which reflection only partly mends.
@@ -98,7 +98,7 @@ def _is_unlevel(end: Axis, space: Space) -> bool:
     return not (np.isinf(z[0]) and np.ptp((log_slopes - z**2 / 2)[1:]) < 0.01)
 
 
-def _ranked(axis: Axis, fitted: FittedMap, origin: float, step: float) -> RankedMap | None:
+def _ranked(axis: AxisValues, fitted: FittedMap, origin: float, step: float) -> RankedMap | None:
     """Score a map by the BIC of a small normal mixture. Return None if it does not suit."""
     z, log_slopes = Space((fitted.map,)).forward_axis(0, axis.values)
     if not np.isfinite(z + log_slopes).all():
@@ -106,7 +106,7 @@ def _ranked(axis: Axis, fitted: FittedMap, origin: float, step: float) -> Ranked
     ends = _ends(axis, fitted.map) if len(axis.values) >= _FEWEST_VALUES else []
     if any(starmap(_invents_a_spike, ends)):
         return None
-    low, middle, high = Axis(z, axis.counts).quantiles(0.1, 0.5, 0.9)
+    low, middle, high = AxisValues(z, axis.counts).quantiles(0.1, 0.5, 0.9)
     if not (spread := (high - low) / _NORMAL_RANGE or float(np.ptp(z))) > 0:
         return None
     size, log_slopes = axis.size, log_slopes - math.log(spread)
@@ -146,7 +146,7 @@ def ranked_maps(rows: Rows, number: int, bounds: Bounds | None) -> list[RankedMa
     origin = origin if abs(origin) > np.ptp(values) else 0.0
     limits = np.subtract(bounds.pairs[number], origin).tolist() if bounds else ()
     wraps = bool(bounds and bounds.periodic[number])
-    axis = Axis.of(values - origin, rows.counts, *(() if wraps else limits))
+    axis = AxisValues.of(values - origin, rows.counts, *(() if wraps else limits))
     fitted = [FittedMap(LINEAR, Linear(axis.quantiles(0.5)[0], np.ptp(values)), 0, 0)]
     with np.errstate(all="ignore"):
         if min(len(axis.values), rows.size) >= _FEWEST_VALUES and not wraps:

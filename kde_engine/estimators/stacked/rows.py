@@ -7,7 +7,7 @@ import numpy as np
 from kde_engine.arrays import Floats, Ints, Mask
 from kde_engine.compute.columns import column_limits
 from kde_engine.density.bounds import Bounds
-from kde_engine.estimators.stacked.axis import Axis
+from kde_engine.estimators.stacked.axis import AxisValues
 from kde_engine.sample import Sample
 from kde_engine.sample.tabulated import repeats_of_nodes
 from kde_engine.sample.ties import first_rows
@@ -46,9 +46,9 @@ class Rows:
     def are_few(self) -> bool:
         return self.size <= FEW_ROWS
 
-    def axis(self, number: int, bounds: Bounds | None = None) -> Axis:
+    def axis(self, number: int, bounds: Bounds | None = None) -> AxisValues:
         limits = bounds.pairs[number] if bounds else ()
-        return Axis.of(self.points[:, number], self.counts, *limits)
+        return AxisValues.of(self.points[:, number], self.counts, *limits)
 
     def first(self, count: int) -> "Rows":
         shares = self.counts[:count] / self.counts[:count].sum()

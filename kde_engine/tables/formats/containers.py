@@ -11,6 +11,7 @@ from kde_engine.exceptions import DataError
 from kde_engine.tables.choice import choose
 from kde_engine.tables.formats import archives, numpy_files, refusals, workbooks
 from kde_engine.tables.formats.signatures import COMPRESSED, identify
+from kde_engine.tables.notes import Note
 from kde_engine.tables.raw import RawTable
 from kde_engine.tables.reader import finish
 from kde_engine.tables.table import Options, Table
@@ -112,7 +113,7 @@ class _Unpacker:
         raw = self.read(archives.extract(archive, entry), options._replace(sheet=None))
         if len(raw.sheets) > 1:  # `sheet` chose the entry, so it cannot choose within it
             self.notes[known:] = [
-                note.replace("This is the sheet", "Of that file, this is the sheet", 1)
+                f"Of that file, t{note[1:]}" if isinstance(note, Note) and note.sheet else note
                 for note in self.notes[known:]
             ]
             self.notes.append("Unpack the file to choose another of its sheets.")

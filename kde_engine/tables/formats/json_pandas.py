@@ -10,7 +10,7 @@ import pandas as pd
 from kde_engine.exceptions import DataError
 from kde_engine.tables import limits
 from kde_engine.tables.formats.json_records import frame_of_list, frame_of_records
-from kde_engine.tables.table import Doubt
+from kde_engine.tables.notes import Doubt
 
 _ROW_LABEL = re.compile(r"-?[0-9]+(?:\.[0-9]+)?|[0-9]{4}-[0-9]{2}-[0-9]{2}.*")
 _SAMPLE = 200
@@ -62,9 +62,9 @@ def _of_nested(data: dict[str, dict[str, Any]], notes: list[str]) -> pd.DataFram
         return _with_index(frame_of_records(list(data.values())), data)
     if by_rows is None and len(data) > 1:
         notes.append(
-            Doubt(
+            Doubt.of(
                 "The JSON's outer keys may be columns or rows. They are read as columns; "
-                'if they are rows, save the table with orient="records".'
+                'if they are rows, save the table with orient="records"'
             )
         )
     limits.check_shape(len(inner), len(data))

@@ -10,8 +10,9 @@ from kde_engine.exceptions import DataError
 from kde_engine.tables.formats import hdf5
 from kde_engine.tables.formats.refusals import refusal
 from kde_engine.tables.formats.workspaces import table_among
+from kde_engine.tables.notes import Doubt
 from kde_engine.tables.raw import RawTable
-from kde_engine.tables.table import Doubt, Options
+from kde_engine.tables.table import Options
 
 _OBJECTS = "MATLAB's table, datetime or string objects"
 _ADVICE = "In MATLAB, save them with writetable, or as plain arrays"
@@ -63,5 +64,5 @@ def read_matlab(content: bytes, options: Options, notes: list[str]) -> RawTable:
             raise refusal(f"a MAT file of {_OBJECTS}", _ADVICE) from None
         raise
     if has_objects:
-        notes.append(Doubt(f"The file also holds {_OBJECTS}, which are not read. {_ADVICE}."))
+        notes.append(Doubt.of(f"The file also holds {_OBJECTS}, which are not read. {_ADVICE}"))
     return raw

@@ -32,7 +32,7 @@ _UNWRITTEN = np.float32(9.96921e36)  # the fill value of a variable that declare
 _DRAWS = "chain", "draw"
 
 
-class _Part(NamedTuple):
+class _Variables(NamedTuple):
     """The variables of one group that have a value for each combination of `dimensions`."""
 
     dataset: xarray.Dataset
@@ -52,13 +52,13 @@ def _open(content: bytes, **options: Any) -> xarray.Dataset:
         return xarray.open_dataset(io.BytesIO(content), decode_times=False, **options)
 
 
-def _parts(dataset: xarray.Dataset, group: str) -> dict[str, _Part]:
+def _parts(dataset: xarray.Dataset, group: str) -> dict[str, _Variables]:
     """Divide a group's variables by their dimensions. All that are drawn by chains are one part."""
-    by_dimensions: dict[frozenset[Hashable], _Part] = {}
+    by_dimensions: dict[frozenset[Hashable], _Variables] = {}
     for name, variable in (dataset.data_vars or dataset.coords).items():
         drawn = tuple(d for d in _DRAWS if d in variable.dims)
         if dimensions := drawn if "draw" in drawn else variable.dims:
-            part = _Part(dataset, dimensions, [])
+            part = _Variables(dataset, dimensions, [])
             by_dimensions.setdefault(frozenset(dimensions), part).names.append(name)
     if group and len(by_dimensions) == 1:
         return {group: next(iter(by_dimensions.values()))}
@@ -66,7 +66,7 @@ def _parts(dataset: xarray.Dataset, group: str) -> dict[str, _Part]:
     return {prefix + ", ".join(map(str, part.names[:6])): part for part in by_dimensions.values()}
 
 
-def _fields(part: _Part, name: Hashable) -> list[Field]:
+def _fields(part: _Variables, name: Hashable) -> list[Field]:
     """Return a variable's column, or one for each element of its further dimensions."""
     dataset, variable = part.dataset, part.dataset[name].variable
     further = [dimension for dimension in variable.dims if dimension not in part.dimensions]
@@ -92,7 +92,7 @@ def _flags(variable: xarray.DataArray) -> dict[Any, str]:
     return dict(zip(codes, meanings, strict=True)) if len(codes) == len(meanings) else {}
 
 
-def _table(part: _Part, notes: list[str]) -> RawTable:
+def _table(part: _Variables, notes: list[str]) -> RawTable:
     dataset, dimensions = part.dataset, part.dimensions
     rows = math.prod(dataset.sizes[dimension] for dimension in dimensions)
     limits.check_shape(rows, len(part.names))

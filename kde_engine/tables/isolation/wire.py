@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from kde_engine.tables.table import Doubt, Table
+from kde_engine.tables.notes import Doubt, Note
+from kde_engine.tables.table import Table
 
 GREETING = b"kernelscope reader "
 _LENGTH_BYTES = 8
@@ -80,8 +81,8 @@ def _receive_column(pipe: IO[bytes]) -> pd.Series:
 def send_table(pipe: IO[bytes], table: Table) -> None:
     fields = {field.name: getattr(table, field.name) for field in dataclasses.fields(table)}
     frame, labels = fields.pop("frame"), fields.pop("labels")
-    doubts = [isinstance(note, Doubt) for note in table.notes]
-    send_message(pipe, fields=fields, doubts=doubts, columns=list(frame), labels=list(labels))
+    facts = [(isinstance(note, Doubt), getattr(note, "__dict__", None)) for note in table.notes]
+    send_message(pipe, fields=fields, facts=facts, columns=list(frame), labels=list(labels))
     for _, column in (*frame.items(), *labels.items()):
         _send_column(pipe, column)
 
@@ -89,8 +90,10 @@ def send_table(pipe: IO[bytes], table: Table) -> None:
 def receive_table(pipe: IO[bytes], message: dict[str, Any]) -> Table:
     """Receive the columns that `message` announces."""
     fields = message["fields"]
-    marked = zip(fields["notes"], message["doubts"], strict=True)
-    notes = tuple(Doubt(note) if is_doubt else note for note, is_doubt in marked)
+    notes = tuple(
+        (Doubt if is_doubt else Note).of(**facts) if facts else text
+        for text, (is_doubt, facts) in zip(fields["notes"], message["facts"], strict=True)
+    )
     columns = {name: _receive_column(pipe) for name in message["columns"]}
     # A frame of many separate columns is slow to use, but joining long ones doubles the peak.
     frame = pd.DataFrame(columns, copy=len(columns) > 50)

@@ -7,7 +7,8 @@ from typing import Generic
 from kde_engine.labels import counted
 from kde_engine.tables.lines import totals
 from kde_engine.tables.lines.search import MOST_TABLES, Block, D, Source
-from kde_engine.tables.table import Doubt, Line, Role
+from kde_engine.tables.notes import Doubt, Note
+from kde_engine.tables.table import Line, Role
 
 _TOP_LINES, _LAST_LINES = 8, 5
 _MOST_ABOVE, _MOST_BELOW = 100, 20  # lines of text that are all shown
@@ -112,8 +113,8 @@ class Account(Generic[D]):
         if among:
             example = self._quoted(extent.doubtful[0].line if extent.doubtful else among[0])
             note = f"Lines skipped among the data: {len(among):,}, such as {example}."
-            advice = "It may be a flawed row, or begin another table. The rows below it are read."
-            notes.append(Doubt(f"{note} {advice}") if extent.doubtful else note)
+            advice = "It may be a flawed row, or begin another table. The rows below it are read"
+            notes.append(Doubt.of(f"{note} {advice}") if extent.doubtful else note)
         if sums == list(last) and len(sums) == 1:
             notes.append("The last row is a total, and is left out.")
         elif sums:
@@ -134,14 +135,12 @@ class Account(Generic[D]):
         return notes
 
     def _notes_on_the_others(self) -> list[str]:
-        notes = []
+        notes: list[str] = []
         for block in self._others[:_MOST_NAMED]:
             is_known = block.extent.last in block.draft.by_line
             rows = f", with {counted(len(block.sample), 'row')}" if is_known else ""
-            notes.append(
-                f"Another table is on lines {block.top:,} to {block.bottom:,}{rows}; "
-                f"set {'header_line' if block.name_lines else 'first_line'} to choose."
-            )
+            finding = f"Another table is on lines {block.top:,} to {block.bottom:,}{rows}"
+            notes.append(Note.of(finding, "header_line" if block.name_lines else "first_line"))
         if more := self._others[_MOST_NAMED:]:
             at_least = "at least " if len(self._others) == MOST_TABLES - 1 else ""
             notes.append(f"Further tables: {at_least}{len(more)}, from line {more[0].top:,} on.")

@@ -8,7 +8,8 @@ import pandas as pd
 
 from kde_engine.labels import listed
 from kde_engine.tables.lines import words
-from kde_engine.tables.table import Doubt, Options
+from kde_engine.tables.notes import Doubt, Note
+from kde_engine.tables.table import Options
 from kde_engine.tables.values import cells, durations, labels
 from kde_engine.tables.values.cells import Kind
 from kde_engine.tables.values.numbers import Numbers
@@ -164,8 +165,12 @@ class Converter:
         if getattr(self, option) is not None:
             return False
         self.notes.append(
-            f"In {name!r}, the cells look like {kind}. The file declares them text, so they stay "
-            f"text; set {option} to choose."
+            Note.of(
+                f"In {name!r}, the cells look like {kind}. The file declares them text, so they "
+                "stay text",
+                option,
+                name,
+            )
         )
         return True
 
@@ -259,7 +264,7 @@ class Converter:
 
     def _doubt(self, name: str, option: str, sentence: str) -> None:
         self.doubts[name] = option
-        self.notes.append(Doubt(f"{sentence}; set {option} to choose."))
+        self.notes.append(Doubt.of(sentence, option, name))
 
     def _note_units(self, name: str, text: pd.Series) -> None:
         if text.str.contains("%", regex=False, na=False).any():
@@ -271,10 +276,11 @@ class Converter:
         self.notes += unread_note(name, unread[~is_censored], kind)
         if is_censored.any():
             self.notes.append(
-                Doubt(
+                Doubt.of(
                     f"In {name!r}, censored cells give only a limit: "
                     f"{_examples(unread[is_censored])}. They count as missing, and leaving them "
-                    "out biases the estimate. Report their share beside it."
+                    "out biases the estimate. Report their share beside it",
+                    column=name,
                 )
             )
 

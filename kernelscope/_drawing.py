@@ -21,9 +21,8 @@ from dashboard.data.corner_spec import (
 )
 from dashboard.data.selection import position_of
 from dashboard.data.upload import ColumnChoice, Upload
-from dashboard.figures.content import Panel, Part, Subject, panels_of
+from dashboard.figures.content import DrawnFit, Panel, Subject, panels_of
 from dashboard.figures.corner import Corner
-from dashboard.notebook.frames import as_frame
 from kde_engine import DataError, KDEWarning, Periodic
 from kde_engine.internal import (
     BaseKDE,
@@ -34,6 +33,7 @@ from kde_engine.internal import (
     table_of_frame,
     unused_name,
 )
+from kernelscope._frames import as_frame
 
 _PLOT_PIXELS, _SLICE_PIXELS, _CORNER_PIXELS, _MOST_CELL_PIXELS = (480, 380), 240, 760, 200
 
@@ -79,7 +79,7 @@ def estimate_plot(
     names, fit = data.dataset.axis_names, FitAnalysis(kde, data)
     layers = {"density": True, "points": points, "rug": points, "ellipses": ellipses}
     subject = Subject(
-        Part(fit, FittedCoordinates(fit)),
+        DrawnFit(fit, FittedCoordinates(fit)),
         data,
         tuple(Axis(name, period=period) for name, period in zip(names, periods, strict=True)),
         _checked(probabilities),
