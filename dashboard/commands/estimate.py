@@ -29,6 +29,7 @@ from dashboard.commands.results import (
 )
 from dashboard.commands.terminal import reporter
 from dashboard.data.corner_spec import likely_columns
+from dashboard.data.doubts import no_numbers
 from dashboard.data.selection import position_of
 from dashboard.data.spec import DataSpec
 from dashboard.data.upload import ColumnChoice, Upload
@@ -59,7 +60,7 @@ def _choose(upload: Upload, options: argparse.Namespace) -> ColumnChoice:
     # First, since the layout decides which columns there are.
     refuse_doubtful_layout(table, [*names, options.weights])
     if not names:
-        raise DataError("No column holds numbers or dates. Check --separator and --decimal.")
+        raise no_numbers(table, "Check --separator and --decimal")
     if not options.columns and len(names) > 3:
         raise DataError(f"Choose with --columns, from: {', '.join(map(repr, names[:20]))}.")
     filtered = [words[0] for words in options.keep + options.drop]

@@ -5,7 +5,7 @@ import argparse
 from dashboard.data.row_filter import DropLabel, DropValue, Range, Rule
 from dashboard.data.selection import position_of
 from dashboard.data.upload import Upload
-from kde_engine import DataError
+from kde_engine import DataError, Table
 
 
 def _range(upload: Upload, name: str, *ends: str) -> Range:
@@ -15,9 +15,19 @@ def _range(upload: Upload, name: str, *ends: str) -> Range:
     return Range(position_of(upload.table, name), low, high)
 
 
+def _needs_its_label(table: Table, name: str, text: str) -> bool:
+    """Tell whether a label of a column of numbers is a word, or shares its number with another."""
+    if name not in table.labels or text not in table.labels[name].cat.categories:
+        return False
+    shares_numbers = table.labels[name].nunique() > table.frame[name].nunique()
+    return shares_numbers or not text[-1].isdigit()
+
+
 def _drop(upload: Upload, name: str, text: str) -> Rule:
-    if name in upload.names and (place := upload.names.index(name)) in upload.labelled:
-        return DropLabel(place, text.strip())
+    if name in upload.names:
+        place = upload.names.index(name)
+        if place in upload.labelled or _needs_its_label(upload.table, name, text.strip()):
+            return DropLabel(place, text.strip())
     return DropValue(position_of(upload.table, name), text.strip())
 
 

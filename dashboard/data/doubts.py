@@ -6,7 +6,7 @@ A note's own advice is for Python. The page and the command give theirs from the
 from collections.abc import Collection
 
 from dashboard.caution import Caution
-from kde_engine import Table
+from kde_engine import DataError, Table
 from kde_engine.internal import Doubt, Note, listed
 
 LAYOUT_OPTIONS = "header", "header_line", "row_names", "pad_rows"
@@ -51,6 +51,17 @@ def in_page_terms(note: str, where: str = "") -> str:
     if is_on_sentinels(note):
         return f"{note.finding}; press “{MASK_BUTTON}”{where} to leave them out."
     return f"{note.finding}; set “{CONTROLS[note.option]}”{where} to choose."
+
+
+def no_numbers(table: Table, advice: str) -> DataError:
+    """Return the error for a table without numbers. Its file may declare them to be text."""
+    as_text = (n for n in table.notes if type(n) is Note and n.option == "decimal")
+    cause = (
+        f"{note.finding}. Give their decimal mark to convert them"
+        if (note := next(as_text, None))
+        else advice
+    )
+    return DataError(f"No column holds numbers or dates. {cause}.")
 
 
 def cautions_on(table: Table, names: Collection[str]) -> list[Caution]:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dashboard.data.doubts import cautions_on
-from dashboard.data.row_filter import RowFilter, Rule, is_text
+from dashboard.data.doubts import cautions_on, no_numbers
+from dashboard.data.row_filter import DropLabel, RowFilter, Rule, is_text
 from dashboard.data.selection import (
     Selection,
     measure_of,
@@ -133,7 +133,7 @@ class Upload:
     def checked(self) -> "Upload":
         if not self.usable:
             advice = "Choose another sheet" if self.table.sheets[1:] else "Check how it is read"
-            raise DataError(f"No column holds numbers or dates. {advice}.")
+            raise no_numbers(self.table, advice)
         return self
 
     def as_written(self) -> tuple[pd.DataFrame, pd.Series]:
@@ -178,7 +178,11 @@ class Upload:
         return self.memo.get(("labels", place), find)
 
     def row_filter(self, rules: tuple[Rule, ...]) -> RowFilter:
-        return RowFilter(rules, self.table.frame, self.measures)
+        frame, labels = self.table.frame, self.table.labels
+        named = {self.names[rule.column] for rule in rules if isinstance(rule, DropLabel)}
+        if by_label := {name: labels[name].astype("string") for name in named & labels.keys()}:
+            frame = frame.assign(**by_label)
+        return RowFilter(rules, frame, self.measures)
 
     def codes(self, place: int) -> tuple[Ints, pd.Index]:
         """Return each row's index among the column's sorted labels or values, and those."""

@@ -107,7 +107,7 @@ def test_a_click_or_a_key_gives_a_line_its_role(visitor):
     line(8).focus()
     for key in "ArrowDown", "Tab", "Enter":
         visitor.page.keyboard.press(key)
-    expect_text(visitor, ".card.preview", "x u", "y v")
+    expect_text(visitor, ".card.preview", "7 1 9 3 4 8")
     assert line(9).get_by_text("Header").get_attribute("aria-pressed") == "true"
 
 

@@ -20,6 +20,7 @@ from dashboard.state.link_writing import write_link, write_table_link
 from dashboard.state.links import Link
 from dashboard.state.marks import column_marks, mark_of
 from dashboard.state.table_links import relocate
+from kde_engine import DataError
 from tests.kde_engine.table_files import LAYOUTS
 
 from .test_own_data import SILVERMAN, X, Y, settings_for
@@ -198,6 +199,17 @@ def test_padded_labels_are_groups_of_their_own_without_a_second_reading(tmp_path
     settings.only_group = 1
     np.testing.assert_allclose(load_data(settings.source()).dataset.points[:, 0], values[1::3])
     expect_the_snippet_to_reproduce(settings)
+
+
+def test_drop_takes_one_spelling_of_a_label(run):
+    text = "g,x\n12,1\n012,2\n12,4\n012,8\n7,16\n"
+    assert column_of(run(text, "--columns", "x", "--drop", "g", "012")[1], "x") == [1, 4, 16]
+
+
+def test_numbers_that_a_file_declares_text_are_named_as_the_cause():
+    content = pd.DataFrame({"x": ["1.5", "2.5"]}).to_parquet()
+    with pytest.raises(DataError, match="declares them text"):
+        Upload.read("t", content, ReadOptions()).checked()
 
 
 def test_an_older_link_finds_a_padded_group_by_its_number():

@@ -14,13 +14,15 @@ import pandas as pd
 import pyreadstat
 import pytest
 import scipy.io
+import scipy.sparse
 import xarray
 from astropy.table import MaskedColumn, Table
+from astropy.time import Time
 
 from kde_engine import DataError, read_table
 from kde_engine.tables.formats.containers import read_container
 from kde_engine.tables.table import Options
-from tests.kde_engine.table_files import LAYOUTS, saved
+from tests.kde_engine.table_files import LAYOUTS, astropy_file, saved
 from tests.kde_engine.test_table_formats import cells, read_or_refuse
 
 DAY = pd.Timestamp
@@ -119,6 +121,36 @@ def test_value_labels_become_groups_and_a_scale_stays_numbers(tmp_path, write):
     expected = {"sex": ["male", "female", "female"], "trust": [1, 5, 10], "age": [31.5, None, 0]}
     assert cells(content) == cells(gzip.compress(content)) == expected
     assert read_table(content).labels["trust"].tolist() == ["none", "5", "full"]
+
+
+def test_times_of_spss_beyond_a_day_are_durations(tmp_path):
+    frame = pd.DataFrame({"long": [90_000.0, 60], "clock": [3600.0, 60]})
+    pyreadstat.write_sav(frame, tmp_path / "t", variable_format=dict.fromkeys(frame, "TIME8"))
+    table = read_table(tmp_path / "t")
+    assert (table.frame["long"][0], table.times_of_day) == (pd.Timedelta(hours=25), ("clock",))
+
+
+def test_astropy_s_masked_unsigned_integers_and_its_times():
+    counts = MaskedColumn(np.uint16([1, 2]), mask=[False, True])
+    table = Table({"n": counts, "t": Time(["2020-01-01", "2020-01-02 06:00"])})
+    expected = {"n": [1, None], "t": [DAY(2020, 1, 1), DAY(2020, 1, 2, 6)]}
+    assert cells(astropy_file(table, "fits")) == expected
+
+
+def test_a_frame_s_bins_and_its_named_range():
+    frame = pd.DataFrame({"bin": pd.cut([1, 7], [0, 5, 9])}, pd.RangeIndex(2020, 2022, name="year"))
+    assert cells(saved(frame.to_feather)) == {"bin": ["0 to 5", "5 to 9"], "year": [2020, 2021]}
+
+
+def test_matlab_s_cells_and_sparse_matrices():
+    rows = np.array([["k", "x"], ["a", 1.5], ["b", 2.5]], dtype=object)
+    assert cells(matlab_file({"C": rows})) == {"k": ["a", "b"], "x": [1.5, 2.5]}
+    assert cells(matlab_file({"S": scipy.sparse.eye(2)})) == {"S 1": [1, 0], "S 2": [0, 1]}
+
+
+def test_a_value_outside_netcdf_s_valid_range_is_missing(tmp_path):
+    dataset = xarray.Dataset({"v": ("row", [1.5, 4], {"valid_range": [0, 3.5]})})
+    assert cells(netcdf_file(tmp_path, {None: dataset}, "scipy")) == {"v": [1.5, None]}
 
 
 def test_two_of_stata_s_codes_may_share_a_label():

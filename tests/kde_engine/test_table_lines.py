@@ -137,6 +137,8 @@ def test_the_first_and_the_last_row_can_be_named(form):
     table = read_table(content, first_line=2000, last_line=2002)
     assert table.frame["x"].tolist() == [2000, 2001, 2002]
     assert [roles(table)[n] for n in (1, 1999, 2000)] == ["names", "left out", "data"]
+    early = read_table(content, last_line=10)
+    assert (len(early.frame), early.sheets[1:]) == (9, ())
     assert read_table(content, first_line=1, last_line=2).frame.shape == (2, 2)
 
 
@@ -207,6 +209,49 @@ HEADS = {
 def test_what_stands_between_the_names_and_the_first_clear_row(head, names, count):
     frame = read_table((head + MEASURED).encode()).frame
     assert (list(frame), len(frame)) == (names, count)
+
+
+NUMBERS = "".join(f"{n}.5 {n * 7 % 11}.25 {n * 5 % 13}.75\n" for n in range(20))
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "Data from Oslo\n\n",
+        "A survey\nThe college\nOslo 0316 Norway\n",
+        "Variables in order:\n CRIM crime rate\n AGE old units\n\n",
+        "Tree heights\nMeasured in 1998 at 3 plots, by us\n\n",
+    ],
+)
+def test_prose_with_a_word_for_each_column_is_no_header(prose):
+    table = read_table((prose + NUMBERS).encode())
+    assert (list(table.frame), len(table.frame)) == (["column 1", "column 2", "column 3"], 20)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Gain 10 10\nOffset 0 0\n{NUMBERS}",
+        f"Serial 8842 8843\n{NUMBERS}",
+        f"{NUMBERS}Elapsed 12.5 s\n",
+    ],
+)
+def test_a_named_number_at_either_end_is_no_row(text):
+    assert len(read_table(f"t a b\n{text}".encode()).frame) == 20
+
+
+def test_a_control_among_doses_is_a_row():
+    text = f"dose a b\nControl 1.2 0.3\nVehicle 1.4 0.2\n{NUMBERS}Blank 2.5 1.5\n"
+    assert read_table(text.encode()).frame["a"].count() == 23
+
+
+def test_two_single_columns_are_two_tables():
+    table = read_table(b"x\n1\n4\n2\n8\n5\n7\n\ny\n3\n9\n6\n2\n4\n")
+    assert (table.frame["x"].tolist(), len(table.sheets)) == ([1, 4, 2, 8, 5, 7], 2)
+
+
+def test_small_counts_that_add_up_by_chance_are_a_row():
+    assert len(read_table(b"k,m,n\nA,1,0\nB,0,2\nC,2,1\nD,0,0\nE,3,3\n").frame) == 5
 
 
 def test_the_numbers_of_a_plate_s_columns_are_names():

@@ -30,7 +30,8 @@ _ENDS_IN_ID = re.compile(r".{2,}id(?<!paid)(?<!acid)(?<!lipid)(?<!fluid)(?<!covi
 _STAMPS = word_set("timestamp datetime date epoch unixtime mjd jd bjd hjd")
 _STAMPS_IF_REGULAR = word_set("time t ts step frame")
 _CALENDAR = word_set(
-    "year yr yyyy yy month mon mo mm day dy dd doy week hour hr hh minute mn second "
+    "year yr yyyy yy season quarter month mnth mon mo mm week wk weekday dow day dy dd doy hour hr "
+    "hh minute mn second "
     "jahr monat tag stunde annee année mois jour heure año ano mes dia día hora"
 )
 _LIKELIHOOD = re.compile(
@@ -38,6 +39,14 @@ _LIKELIHOOD = re.compile(
 )
 # Samplers leave out the "log". Elsewhere these words name probabilities.
 _LOG_TERMS = word_set("posterior likelihood prior joint coalescent deviance")
+
+# These are a sampler's own only beside its chains, its draws or a log-likelihood.
+_OF_RUNS = word_set("chain draw iteration")
+_DIAGNOSTICS = re.compile(
+    r"lp|deviance|log(wt|z|zerr|vol|density)|(n|num)(steps|leapfrog)|(nom)?stepsize(bar)?|"
+    r"(max)?treedepth|is(accept|adapt)|accept(ance)?(rate|stat)?|diverg(ing|ent)|"
+    r"(max)?(hamiltonian)?energy(error)?|numericalerror"
+)
 
 _WEIGHTS = word_set("w wt wts wgt weight weights")
 _OF_SAMPLING = word_set(
@@ -99,7 +108,9 @@ def _is_id(name: Name, values: Floats) -> bool:
 
 
 def _is_time_stamp(name: Name, values: Floats) -> bool:
-    if name.subject in _STAMPS:
+    months = values % 100
+    are_months = values.min() > 190_000 and values.max() < 210_000 and months.max() <= 12
+    if name.subject in _STAMPS or (are_months and months.min() >= 1 and are_whole(values)):
         return True
     if name.subject in ("year", "yr", "yyyy"):
         return bool(values.min() >= 1000 and values.max() <= 2200)
@@ -133,7 +144,7 @@ def _counts_the_rounds(outer: Floats, inner: Floats) -> bool:
 def _counters(numbers: dict[str, Floats], names: dict[str, Name]) -> list[str]:
     """Return the columns that say when each row was taken: a calendar's, and those that count."""
     whole = [title for title, values in numbers.items() if are_whole(values)]
-    calendar = [title for title in whole if names[title].joined in _CALENDAR]
+    calendar = [title for title in whole if names[title].joined.removeprefix("iso") in _CALENDAR]
     # Beside one other column, even steps are the values of a table of frequencies.
     may_count = sum(names[title].joined not in _COUNTS | _WEIGHTS for title in names) > 1
     counting = [title for title in whole if may_count and _counts_on(numbers[title])]
@@ -232,6 +243,8 @@ def column_roles(table: Table, titles: Sequence[str]) -> ColumnRoles:
     counters = set(_counters(numbers, names)).difference(ids)
     stamps = [title for title in titles if title in counters or is_stamp(title)]
     sampler = [title for title, values in numbers.items() if _is_of_a_sampler(title, values)]
+    if sampler or sum(name.joined in _OF_RUNS for name in names.values()) > 1:
+        sampler += [title for title in numbers if _DIAGNOSTICS.fullmatch(names[title].joined)]
     others = {*stamps, *ids, *sampler}
     weights = _weights_among(frame, [t for t in numbers if t not in others], names, bool(sampler))
 

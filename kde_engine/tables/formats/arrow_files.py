@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyarrow import compute, feather, parquet
@@ -22,6 +23,13 @@ def _plain(column: pa.ChunkedArray, declared: str) -> pa.ChunkedArray:
         ordinals = pa.chunked_array(stored, pa.int64()).fill_null(pd.NaT.value).to_numpy()
         starts = pd.PeriodIndex.from_ordinals(ordinals, freq=period[1]).to_timestamp()
         return pa.chunked_array([pa.array(starts)])
+    values = (
+        getattr(column.type, "value_type", None) if pa.types.is_dictionary(column.type) else None
+    )
+    if values is not None and pa.types.is_struct(getattr(values, "storage_type", values)):
+        # The bins of pandas.cut.
+        texts = [cell and " to ".join(map(str, cell.values())) for cell in column.to_pylist()]
+        return pa.chunked_array([texts], pa.string())
     # By way of its digits, since Arrow's own cast of a decimal is not the nearest float.
     return (
         column.cast(pa.string()).cast(pa.float64()) if pa.types.is_decimal(column.type) else column
@@ -38,6 +46,11 @@ def _of_arrow(table: pa.Table, notes: list[str]) -> RawTable:
         (name, _plain(column, types.get(name, "")))
         for name, column in zip(table.column_names, table.columns, strict=True)
     ]
+    for own in about.get("index_columns", ()):
+        if isinstance(own, dict) and own.get("name"):  # a range is stored by its ends alone
+            numbers = own["start"] + own["step"] * np.arange(table.num_rows)
+            columns.append((str(own["name"]), pa.chunked_array([numbers])))
+            index.append(str(own["name"]))
     kept = [
         (n, c) for n, c in columns if not (_UNNAMED.fullmatch(n) and pa.types.is_integer(c.type))
     ]

@@ -21,6 +21,7 @@ from kde_engine.tables.text.encoding import decode
 from kde_engine.tables.values.converter import unread_note
 
 _FITS_BLOCK = 2880
+_UNIX_EPOCH = 2440587.5  # as a Julian date
 _ISO_DATE = re.compile(r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9:.]+Z?)?)?")
 
 
@@ -62,7 +63,22 @@ def _fits_values(hdu: Any, place: int) -> np.ndarray:
     if stored.dtype.kind == "S" and null:
         return np.ma.masked_where(np.char.strip(stored) == str(null).strip().encode(), values)
     is_whole = stored.dtype.kind in "iu" and isinstance(null, int) and stored.shape == values.shape
-    return np.ma.masked_where(stored == null, values) if is_whole else values
+    if not is_whole:
+        return _as_dates(values) if _is_time(hdu, place) else values
+    # Against the standard, astropy declares the null of an unsigned column as it is read.
+    is_by_astropy = values.dtype.kind == "u" and not (stored == null).any()
+    return np.ma.masked_where((values if is_by_astropy else stored) == null, values)
+
+
+def _is_time(hdu: Any, place: int) -> bool:
+    """Tell whether a column holds Julian dates in two parts, as astropy saves a `Time`."""
+    is_scale = hdu.header.get(f"TCTYP{place + 1}") in ("UTC", "TAI", "TT", "TDB")
+    return is_scale and hdu.columns[place].format == "2D" and hdu.header.get("JDREF") == 0
+
+
+def _as_dates(julian: np.ndarray) -> np.ndarray:
+    days = (julian[:, 0] - _UNIX_EPOCH) + julian[:, 1]
+    return np.asarray(pd.to_datetime(np.round(days * 86_400_000), unit="ms"))
 
 
 def _numbers_in(hdu: Any) -> tuple[int, int]:

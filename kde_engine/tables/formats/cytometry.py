@@ -59,4 +59,5 @@ def read_fcs(content: bytes, options: Options, notes: list[str]) -> RawTable:
     if events.text.keys() & {"spill", "spillover"}:
         notes.append("The file has a spillover matrix, which is not applied.")
     raw = RawTable.of_frame(pd.DataFrame(events.as_array(), columns=names))
-    return replace(raw, sheets=tuple(found) if len(found) > 1 else ())
+    index = [] if events.time_index is None else [events.time_index]
+    return replace(raw, index=index, sheets=tuple(found) if len(found) > 1 else ())

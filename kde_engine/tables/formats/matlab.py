@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from kde_engine.exceptions import DataError
+from kde_engine.tables import limits
 from kde_engine.tables.formats import hdf5
 from kde_engine.tables.formats.refusals import refusal
 from kde_engine.tables.formats.workspaces import table_among
+from kde_engine.tables.lines.sheet import table_of_rows
 from kde_engine.tables.notes import Doubt
 from kde_engine.tables.raw import RawTable
 from kde_engine.tables.table import Options
@@ -19,9 +21,15 @@ _ADVICE = "In MATLAB, save them with writetable, or as plain arrays"
 
 
 def _simplified(value: Any) -> Any:
-    """Make a table of an array of structures."""
+    """Make a table of an array of structures or of cells."""
     if isinstance(value, dict):
         return {name: _simplified(item) for name, item in value.items()}
+    if hasattr(value, "toarray"):  # a sparse matrix
+        limits.check_shape(*sorted(value.shape, reverse=True))
+        return value.toarray()
+    if isinstance(value, np.ndarray) and value.dtype == object and value.ndim == 2:  # of cells
+        rows = ([cell if np.isscalar(cell) else "" for cell in row] for row in value)
+        return table_of_rows(dict(enumerate(rows, start=1)), Options(), [])
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         records = [{name: v for name, v in item.items() if np.isscalar(v)} for item in value]
         return RawTable.of_frame(pd.DataFrame(records)).declared()

@@ -66,6 +66,22 @@ def _parts(dataset: xarray.Dataset, group: str) -> dict[str, _Variables]:
     return {prefix + ", ".join(map(str, part.names[:6])): part for part in by_dimensions.values()}
 
 
+def _outside_valid_range(variable: xarray.Variable, values: np.ndarray) -> np.ndarray:
+    about, packing = variable.attrs, variable.encoding
+    given = about.get(
+        "valid_range", (about.get("valid_min", -np.inf), about.get("valid_max", np.inf))
+    )
+    ends = np.asarray(given)
+    if ends.shape != (2,) or ends.dtype.kind not in "iuf":
+        return np.array(False)
+    # Whole numbers are those of the packed values.
+    if any(np.asarray(end).dtype.kind in "iu" for end in given):
+        values = np.round(
+            (values - packing.get("add_offset", 0)) / packing.get("scale_factor", 1), 3
+        )
+    return np.asarray((values < ends[0]) | (values > ends[1]))
+
+
 def _fields(part: _Variables, name: Hashable) -> list[Field]:
     """Return a variable's column, or one for each element of its further dimensions."""
     dataset, variable = part.dataset, part.dataset[name].variable
@@ -78,6 +94,8 @@ def _fields(part: _Variables, name: Hashable) -> list[Field]:
     )
     if values.dtype.kind == "f":
         values = np.where(values.astype(np.float32) == _UNWRITTEN, np.nan, values)
+    if values.dtype.kind in "iuf" and (is_invalid := _outside_valid_range(variable, values)).any():
+        values = np.ma.masked_where(is_invalid, values)
     places = product(*(dataset[dimension].to_numpy().astype(str) for dimension in further))
     return [
         Field(f"{name}[{', '.join(place)}]" if place else str(name), column, str(unit))

@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -15,6 +16,7 @@ from kde_engine.tables.values.value_labels import with_value_labels
 
 _IBM_ZERO = 16.0**-65  # what pandas makes of a transport file's 0
 _SAS_EPOCH = pd.Timestamp(1960, 1, 1)
+_TIME_FORMAT = re.compile(r"(?:[DM]?TIME|HHMM|MMSS|TOD|TIMEAMPM|[EB]8601TM)[0-9. ]*")
 _SAS_UNITS = {
     "s": re.compile(r"DATETIME|DATEAMPM|[EB]8601DT|IS8601DT"),
     "D": re.compile(r"DATE|(?:DDMMYY|MMDDYY|YYMMDD)[BCDNPS]?|[EB]8601DA|IS8601DA|MONYY|WORDDATE"),
@@ -47,7 +49,9 @@ def _stata_labels(content: bytes, codes: pd.DataFrame) -> dict[int, dict[Any, st
 
 def read_stata(content: bytes, options: Options, notes: list[str]) -> RawTable:
     codes = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
-    return with_value_labels(RawTable.of_frame(codes), _stata_labels(content, codes))
+    raw = with_value_labels(RawTable.of_frame(codes), _stata_labels(content, codes))
+    is_from_pandas = list(codes)[:1] == ["index"] and codes["index"].is_unique
+    return replace(raw, index=[0]) if is_from_pandas else raw
 
 
 def _decoded(frame: pd.DataFrame, encoding: str | None) -> pd.DataFrame:
@@ -60,9 +64,18 @@ def _decoded(frame: pd.DataFrame, encoding: str | None) -> pd.DataFrame:
     return frame
 
 
+def _times(seconds: pd.Series, form: str) -> pd.Series:
+    """Read seconds in a format of times: as times of day if all fit into one, else as durations."""
+    spans = pd.to_timedelta(seconds, unit="s")
+    is_clock = not form.startswith(("DTIME", "M")) and seconds.dropna().between(0, 86_399.999).all()
+    return pd.Timestamp(0) + spans if is_clock else spans
+
+
 def _with_dates(frame: pd.DataFrame, formats: list[str]) -> RawTable:
     """Convert the numbers whose format is one of dates. pandas knows only some spellings."""
     for name, form in zip(frame, formats, strict=False):
+        if frame[name].dtype.kind == "f" and _TIME_FORMAT.fullmatch(form.upper()):
+            frame[name] = _times(frame[name], form.upper())
         for unit, pattern in _SAS_UNITS.items():
             if frame[name].dtype.kind == "f" and pattern.fullmatch(
                 form.upper().rstrip("0123456789. ")
@@ -100,6 +113,14 @@ def _read_with_readstat(function: str, name: str, content: bytes, options: Optio
     read = getattr(library("pyreadstat", name), function)
     given = {"encoding": options.encoding} if options.encoding else {}
     frame, about = read(io.BytesIO(content), dates_as_pandas_datetime=True, **given)
+    formats = {n: str(form).upper() for n, form in about.original_variable_types.items()}
+    if times := [n for n, form in formats.items() if _TIME_FORMAT.fullmatch(form)]:
+        # pyreadstat would wrap them at 24 hours.
+        seconds = read(
+            io.BytesIO(content), usecols=times, disable_datetime_conversion=True, **given
+        )[0]
+        for column in times:
+            frame[column] = _times(seconds[column].astype(float), formats[column])
     labels = {frame.columns.get_loc(n): own for n, own in about.variable_value_labels.items()}
     return with_value_labels(RawTable.of_frame(frame), labels)
 

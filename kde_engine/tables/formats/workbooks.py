@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from python_calamine import (
@@ -53,6 +54,13 @@ def _replaced(archive: zipfile.ZipFile, entry: str, xml: bytes) -> bytes:
     return copy.getvalue()
 
 
+def _counts_rows(cells: list[Any]) -> bool:
+    """Tell whether a column is a running number, as in a list of codes."""
+    numbers = [cell for cell in cells if isinstance(cell, int | float)]
+    steps = {after - before for before, after in pairwise(numbers)}
+    return len(numbers) > 10 and len(steps) == 1 and numbers[0] in (0, 1) and min(steps) >= 1
+
+
 class _Workbook:
     def __init__(self, content: bytes, archive: zipfile.ZipFile | None) -> None:
         self._book, self._archive = _load(content), archive
@@ -88,9 +96,13 @@ class _Workbook:
         except DataError:
             return 0, False, False
         rows = cells.to_python()[:: 1 + cells.height // _SAMPLE_ROWS]
-        kinds = Counter(kind_of(str(cell)) for row in rows for cell in row if cell != "")
-        numbers = kinds[Kind.NUMBER] * cells.height / max(len(rows), 1)
-        return numbers, any(kind in kinds for kind in VALUES), bool(rows)
+        columns = ([cell for cell in column if cell != ""] for column in zip(*rows, strict=True))
+        counts = [
+            (Counter(kind_of(str(cell)) for cell in own), _counts_rows(own)) for own in columns
+        ]
+        found = sum(kinds[Kind.NUMBER] / (10 if is_running else 1) for kinds, is_running in counts)
+        has_values = any(kind in kinds for kinds, _ in counts for kind in VALUES)
+        return found * cells.height / max(len(rows), 1), has_values, bool(rows)
 
     def largest(self) -> str:
         """Name the visible sheet with the most numbers."""

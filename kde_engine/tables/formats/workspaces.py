@@ -51,20 +51,30 @@ def _fields(name: str, value: Any, is_alone: bool, notes: list[str]) -> list[Fie
     return [Field(name, array)]
 
 
+def _described(name: str, value: Any) -> str:
+    shape = getattr(value, "shape", ())
+    kind = f"an array of {value.dtype} of shape {shape}" if shape else "a single value or code"
+    return f"{name!r} ({kind})" if name else kind
+
+
 def table_among(objects: Mapping[Any, Any], options: Options, notes: list[str]) -> RawTable:
     """Read the largest table. `objects` holds tables, arrays, and more such mappings."""
     leaves = dict(_leaves(objects))
     tables = {name: value for name, value in leaves.items() if isinstance(value, RawTable)}
     arrays = {name: value for name, value in leaves.items() if _is_array(value)}
     groups = array_groups({name: array.shape for name, array in arrays.items()})
-    sizes = {name: raw.frame.select_dtypes("number").size for name, raw in tables.items()}
+    sizes = {
+        name: raw.frame.select_dtypes("object" if raw.is_grid else "number").size
+        for name, raw in tables.items()
+    }
     for group, names in groups.items():
         numeric = (arrays[name] for name in names if arrays[name].dtype.kind not in "OSU")
         sizes[group] = sum(math.prod(array.shape) for array in numeric)
     if not sizes:
-        found = f", but {listed([repr(name) for name in leaves])}" if any(leaves) else ""
+        found = listed([_described(name, value) for name, value in leaves.items()] or ["nothing"])
         raise DataError(
-            f"The file holds no table, vector or matrix{found}. Save a row for each point."
+            f"The file holds no table, vector or matrix of real numbers, but {found}. "
+            "Save a row for each point."
         )
     sheet = next((group for group in groups if options.sheet in groups[group]), options.sheet)
     chosen = choose(list(sizes), sheet, notes, max(sizes, key=sizes.__getitem__))

@@ -20,6 +20,7 @@ from kde_engine.tables.values.cells import VALUES, Kind, is_missing, kind_of
 _MOST_ROWS = 150
 _LAST_KEY = 100
 _FAR = 10  # ranges of a column, beyond which a number is no sign that its line is a row
+_TITLE_WORD = re.compile(r"[A-ZÀ-Þ][^\W\d]{2}\D*")
 _YEAR = re.compile("(?:1[89]|20)[0-9]{2}")
 _PLAIN_NUMBER = re.compile(r"\s*-?[0-9]+(?:\.[0-9]+)?\s*")
 
@@ -101,7 +102,7 @@ class Evidence:
     @cached_property
     def _ranges(self) -> dict[int, list[float]]:
         columns = defaultdict(list)
-        for row in self._rows:
+        for row in self._rows[: max(len(self._rows) - 2, 5)]:  # the last may be a legend
             for column, value in row.numbers.items():
                 columns[column].append(value)
         return {column: [min(values), max(values)] for column, values in columns.items()}
@@ -123,7 +124,7 @@ class Evidence:
             return Fit.ROW
         is_whole = len(row.cells) >= self.length and row.width <= self.length
         values, misfits = self.values_in(row), self.misfits(row)
-        if is_whole and values > misfits:
+        if is_whole and values > misfits and not self.is_outsider(row, neighbour):
             is_header = row.width > 1 < len(row.numbers) == self.far_values(row, neighbour)
             return Fit.TEXT if is_header and series_kind(row) == "years" else Fit.ROW
         if row.width == 1 < self.length and words.is_rule(row.cells):
@@ -140,6 +141,24 @@ class Evidence:
         is_full = len(self.given(row)) == len(self.used)
         is_one_code = len({row.cell(column) for column in self.kinds}) == 1
         return Fit.FLAWED if near or (is_full and is_one_code) else Fit.TEXT
+
+    def is_outsider(self, row: Row, neighbour: Row | None = None) -> bool:
+        """Tell whether a line is like "Gain,10,10": a row among rows, but text at either end."""
+        first = self.used[0]
+        if len(self.used) < 2 or not _TITLE_WORD.fullmatch(row.cell(first)) or not row.has_value:
+            return False
+        if first in self.kinds:
+            return row.kind(first) == Kind.WORD and row.cell(first) not in self._codes
+        is_far = self.far_values(row, neighbour) == len(row.values) < len(self.kinds)
+        return is_far and first in self._shapes and not self.has_usual_labels(row)
+
+    def has_only_an_odd_label(self, row: Row, neighbour: Row | None = None) -> bool:
+        """Tell whether a row is like "Control,1.2,0.3" among doses, and sound but for that word."""
+        others = [column for column in self.kinds if column != self.used[0]]
+        is_sound = all(row.kind(c) == self.kinds[c] for c in others) and self.misfits(row) == 1
+        is_one_number = len(others) > 1 and len(set(map(row.cell, others))) == 1
+        is_near = not self.far_values(row, neighbour) and not is_one_number
+        return is_sound and is_near and self.kinds.get(self.used[0]) == Kind.NUMBER
 
     def is_plain_row(self, row: Row) -> bool:
         """Pass nearly every row quickly, by its length and two cells. Years may be a header."""
@@ -203,7 +222,8 @@ class Evidence:
         """Tell whether a row's numbers head their columns: years, or the columns' own numbers."""
         if len(row.numbers) < 2 or self.has_usual_labels(row):
             return False
-        if {*self.used} <= row.numbers.keys() & self.kinds.keys():  # it has no corner
+        is_all_values = {*self.used} <= row.numbers.keys() & self.kinds.keys()
+        if is_all_values and Kind.WORD not in row.kinds:
             return False
         if all(_YEAR.fullmatch(row.cell(column)) for column in row.numbers):
             return all(_is_far(value, self._below(row, c)) for c, value in row.numbers.items())

@@ -114,17 +114,26 @@ class Tracer:
         """Return the gap's lines that are no rows. A flawed row must touch a clear one."""
         if before is None and after and (settings := self._settings_in(gap)):
             return settings
+        if before and after and self._is_a_lone_name(gap, after):
+            return gap[-1:]
         is_below = before is not None and after is None
         if not is_below and all(self._fit(row, before) != Fit.TEXT for row in gap):
             return []
         if before and len(gap) == 1 and self._has_only_lost_its_values(gap[0]):
             return []
-        top = len(self._touching(gap, before)) if before else 0
+        rows = self._touching(gap, before) if before else []
+        if is_below:
+            rows = list(takewhile(lambda row: self._may_be_last(row, before), rows))
+        top = len(rows)
         bottom = len(self._touching(reversed(gap), before)) if after else 0
         inner = [row for row in gap[top : len(gap) - bottom] if row.is_filled]
         if before is None and after is None:  # no row is clear, so the flawed ones must do
             return [row for row in inner if self._fit(row) == Fit.TEXT]
         return inner
+
+    def _may_be_last(self, row: Row, before: Row | None) -> bool:
+        evidence = self._evidence
+        return not evidence.is_outsider(row, before) or evidence.has_only_an_odd_label(row, before)
 
     def _settings_in(self, gap: list[Row]) -> list[Row]:
         """Return the lines above the first clear row if they are a list like "Gain,20"."""
@@ -132,10 +141,19 @@ class Tracer:
         odd = [row for row in gap if row.is_filled and not evidence.has_usual_labels(row)]
         worded = [row for row in odd if evidence.misfits(row) and not evidence.has_gap_words(row)]
         if len({row.cell(0) for row in worded}) < 2 or len({row.cell(1) for row in worded}) < 2:
+            worded = [
+                row for row in odd if evidence.is_outsider(row) and row.line not in self._forced
+            ]
+        if all(map(evidence.has_only_an_odd_label, worded)):
             return []
         rows = (row for row in gap if row.line > worded[-1].line and row.is_filled)
         valueless = takewhile(lambda row: row in odd and not row.has_value, rows)
         return [*(r for r in gap if r.is_filled and r.line <= worded[-1].line), *valueless]
+
+    def _is_a_lone_name(self, gap: list[Row], after: Row) -> bool:
+        """Tell whether a word stands between a blank line and more of a single column."""
+        is_set_off = len(gap) > 1 and not gap[-2].width and gap[-1].is_filled and after.width == 1
+        return is_set_off and self._evidence.misfits(gap[-1]) > 0
 
     def _has_only_lost_its_values(self, row: Row) -> bool:
         is_whole = row.width == self._evidence.length and not self._is_repeat(row)

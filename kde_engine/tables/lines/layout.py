@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, takewhile
 
 from kde_engine.exceptions import DataError
 from kde_engine.tables.lines import words
@@ -228,6 +228,7 @@ class _Finder:
             -_MOST_CANDIDATES:
         ]
         if self._separator in _LOOSE_SEPARATORS:
+            found = [i for i in found if not self._ends_a_paragraph(i)]
             # Any remark can have the right number of words, so it must lead to the data.
             found = [i for i in found if self._leads_to(i, first) or self._stands_out(i)]
         described = {
@@ -252,12 +253,23 @@ class _Finder:
             self._evidence.fit(row) == Fit.TEXT or self._evidence.misfits(row) > 0
         )
 
+    def _ends_a_paragraph(self, index: int) -> bool:
+        """Tell whether a line ends an address, or a list that a line like "Variables:" opens."""
+        row, below = self._rows[index], self._rows[index + 1]
+        above = list(takewhile(lambda other: other.is_filled, reversed(self._rows[:index])))
+        if row.is_comment or len(above) < 2:
+            return False
+        has_a_number = bool(row.numbers) and not (len(row.numbers) > 1 and series_kind(row))
+        is_listed = not below.width and any(r.wording[-1].endswith(":") for r in above[1:])
+        return has_a_number or is_listed
+
     def _stands_out(self, index: int) -> bool:
         """Tell whether a line looks like names by itself: spread out, or of common names."""
         row = self._rows[index]
         is_spread = self._separator == "aligned" and row.width > 1
         opens_the_text = not any(other.is_filled for other in self._rows[self._top : index])
-        is_named = is_spread or opens_the_text or words.common_names(row.cells) > 0
+        is_whole = row.width == self._evidence.length
+        is_named = is_spread or (opens_the_text and is_whole) or words.common_names(row.cells) > 0
         return is_named and not row.is_comment and not row.values
 
     def _leads_to(self, index: int, first: int) -> bool:

@@ -192,7 +192,10 @@ def _may_hold_a_table(source: Source[D], first: int, last: int) -> bool:
 def _with_the_others(source: Source[D], main: Block[D], options: Options) -> list[Block[D]]:
     plain = options._replace(header=None, header_line=None, first_line=None, last_line=None)
     spans = [(1, main.top - 1), (main.bottom + 1, source.count)] if main.sample else []
-    return sorted([main, *_side_blocks(source, spans, plain)], key=lambda block: block.top)
+    others = _side_blocks(source, spans, plain)
+    if options.last_line:  # the rows that it cuts off are no table of their own
+        others = [b for b in others if b.name_lines or b.top != main.bottom + 1]
+    return sorted([main, *others], key=lambda block: block.top)
 
 
 def _check_lines(source: Source[D], options: Options) -> None:
@@ -236,7 +239,7 @@ def find_blocks(source: Source[D], options: Options) -> tuple[Block[D], list[Blo
         names = titles(source, blocks)
         main = blocks[names.index(find_sheet(names, options.sheet))]
     elif options.header is not False:
-        main = max(blocks, key=lambda block: block.size)
+        main = max(blocks, key=lambda block: (block.extent.first <= stop, block.size))
     if options.first_line or options.last_line:
         main = Block(source, main.draft, stop, options)
         return main, _with_the_others(source, main, options)

@@ -19,6 +19,7 @@ _OTHER_SUMMARY = re.compile(
     r"var(?:iance)?)\.?:?"
 )
 MOST_SUMMARIES = 8
+_FEWEST_DIGITS = 4
 _FEWEST_SUMMED, _MOST_SUMMED = 3, 20_000
 
 
@@ -91,5 +92,7 @@ def summing_row(rows: Callable[[], Iterator[Row]], evidence: Evidence) -> list[R
             sums[column] += other.numbers.get(column, 0)
         if count > 20 and sum(abs(sums[c]) < 2 * abs(v) for c, v in numbers.items()) < needed:
             return []
-    matches = sum(abs(sums[c] - value) <= 1e-3 * abs(value) for c, value in numbers.items())
-    return [row] if matches >= needed else []
+    matches = [value for c, value in numbers.items() if abs(sums[c] - value) <= 1e-3 * abs(value)]
+    digits = sum(len(f"{abs(value):g}".strip("0.").replace(".", "")) for value in matches)
+    is_chance = digits < _FEWEST_DIGITS and not is_marked  # small counts often add up so
+    return [row] if len(matches) >= needed and not is_chance else []

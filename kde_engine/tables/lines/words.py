@@ -32,6 +32,7 @@ _COMMON_NAME = re.compile(
 )
 
 _PROSE = frozenset(["of", "the", "and", "with", "for", "by", "is", "are", "was", "were"])
+_PREPOSITIONS = frozenset(["from", "in", "at", "on", "near"])  # as in "Data from Oslo"
 _REMARK = re.compile(
     r"(?:[*†‡©]|[(\[]?\w{1,2}[)\]]|[0-9] [A-Z][a-z]+ ?(?:[a-z]|$)|\w[\w ]{0,30}[:=](?: |$)).*",
     re.DOTALL,
@@ -70,6 +71,8 @@ def is_prose(cells: Sequence[str]) -> bool:
     """Tell whether the cells are the words of a sentence that was split at its spaces."""
     commas = sum(cell.endswith(",") for cell in cells[:-1])
     small_words = len(_PROSE.intersection(cells))  # one of them can be a name, among lower case
+    if cells and (cells[-1].istitle() or cells[-1].endswith(":")):
+        small_words += len(_PREPOSITIONS.intersection(cells[1:-1]))
     return small_words > (0 if cells and cells[0].istitle() else 1) or 0 < commas < len(cells) - 1
 
 

@@ -18,6 +18,7 @@ from kde_engine.tables.text.encoding import as_utf8, with_newlines
 from kde_engine.tables.text.text_source import TextSource
 from kde_engine.tables.values.cells import Kind, is_value
 
+_SPACED_FLAG = re.compile(r"(?<=[0-9]) ([bcdefnprsuz]{1,3}|[*#†‡]+)(?!\S)")
 _KEY_NAME = re.compile(r"(?i)id|name|site|station|sample|index|no")
 _TIME_NAME = re.compile(r"(?i)(?:year|month|week|day|date|time|period).*")
 
@@ -147,6 +148,10 @@ class _Reader:
             return frame
         if (cut := self._read_aligned(text)) is not None:
             return cut
+        if long.any() and len(self._trial.evidence.kinds) == count:  # a word can only be a flag
+            joined = _SPACED_FLAG.sub(r"\1", text)
+            if joined != text:
+                return self._read_spaced(joined)
         if not self._names:
             count = int((frame != "").any().sum())
             short = _uneven_rows(frame, count)[0]

@@ -58,9 +58,10 @@ def _holds_numbers(text: pd.Series) -> bool:
         if any(map(cells.decimal_marks, _sample(text))) or _plain_count(text):
             return True
         flags = cells.flags_of(_sample(text))  # where every cell has one
-        is_direction = flags.str.isupper().any()  # such as 12.5 E
+        # Directions and multiples are written like 12.5 E and 4.7n.
+        is_other = _sample(text).str.contains("[0-9][a-z]|[A-Z]$").any()
         return bool(len(flags)) and not (
-            is_direction or words.are_units([f.strip("()[]") for f in flags])
+            is_other or words.are_units([f.strip("()[]") for f in flags])
         )
     others = {cell for cell in _sample(text) if cells.kind_of(cell) != Kind.NUMBER}
     if not 0 < len(others) <= _MOST_CODES:
@@ -137,6 +138,7 @@ class Converter:
             for name, column in frame.items()
             if column.dtype.kind not in "biufmM" and name not in declared
         }
+        loose = {name: (given, durations.with_paces(text)) for name, (given, text) in loose.items()}
         converted = dict(frame.items()) | declared
         numeric = {name: Numbers(pair[1]) for name, pair in loose.items() if _is_numeric(*pair)}
         # A column whose decimal mark is ambiguous takes that of the other columns.

@@ -25,6 +25,7 @@ _CLOCK_NAME = re.compile(
     r"(?i)start|begin|wake|woke|bed|rise|dawn|depart|arriv|abfahrt|ankunft|clock|uhr|hour|heure|"
     r"hora|of day|(?<![a-z])(?:at|am|end|up|utc|gmt|local)(?![a-z])"
 )
+_PACE = r"[0-9]{1,2}(?::[0-5][0-9]|['′][0-5][0-9][\"″']*) ?(?:min)? ?/ ?(?:km|mi)"
 _HOURS_NAME = re.compile(r"(?i)(?<![a-z])(?:hours|hrs|h+:mm)(?![a-z])")
 
 # Times of day are seldom all this early, while races and calls are seldom longer.
@@ -80,6 +81,14 @@ def readings(
     if any(map(_DISTANCE_NAME.search, names)) and not has_clock:
         return {name: reading is not False for name, reading in found.items()}
     return found
+
+
+def with_paces(cells: pd.Series) -> pd.Series:
+    """Rewrite paces like 4:10 /km as durations of ISO 8601. A bare 5'10" may be a height."""
+    top = cells.head(20).dropna().tolist()
+    if not top or 2 * sum(bool(re.fullmatch(_PACE, cell)) for cell in top) <= len(top):
+        return cells
+    return cells.str.replace(r"^([0-9]{1,2})[:'′]([0-5][0-9])[^0-9]*$", r"PT\1M\2S", regex=True)
 
 
 def counts_hours(name: str) -> bool:

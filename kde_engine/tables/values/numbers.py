@@ -53,6 +53,7 @@ class Numbers:
     def _by_pattern(self, decimal: str) -> pd.Series:
         values = cells.to_numbers(cells.bare_numbers(self.odd_cells), decimal)
         flags = cells.flags_of(self.odd_cells[values.isna()])
+        flags = flags[flags != "bn"]  # billions
         if flags.empty:
             return values
         numbers = cells.bare_numbers(cells.without_flags(self.odd_cells[flags.index]))

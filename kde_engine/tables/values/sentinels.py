@@ -51,7 +51,9 @@ def _looks_like_one(code: float, count: int, rest: Floats) -> bool:
     low, high = rest[0], rest[-1]
     if abs(code) >= 1e20:
         return bool(max(abs(low), abs(high)) < 1e-6 * abs(code))
-    ranges = 3 if count == 1 else 0.5 if abs(code) >= 999 else 1
+    ranges = (
+        3 if count == 1 else 0.5 if abs(code) >= 999 or (count > 2 and len(rest) >= _VARIED) else 1
+    )
     is_only_negative = code < 0 <= low and (code <= -99 or (code % 1 > 0 and count > 1))
     return bool(is_only_negative or max(low - code, code - high) > ranges * (high - low) > 0)
 
@@ -101,6 +103,7 @@ def _cuts(ascending: Floats, counts: Ints) -> list[int]:
     return cuts
 
 
+@np.errstate(over="ignore", invalid="ignore")  # the gaps between huge values
 def find_sentinels(column: pd.Series) -> dict[float, int]:
     """Return the codes that lie far from a column's other values, and how often each occurs."""
     values = column.to_numpy(np.float64, na_value=np.nan)
