@@ -2,12 +2,14 @@
 
 import io
 import math
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray
 
 from kde_engine.exceptions import DataError
@@ -29,6 +31,10 @@ from kde_engine.tables.table import Options
 from kde_engine.tables.values.value_labels import with_value_labels
 
 _UNWRITTEN = np.float32(9.96921e36)  # the fill value of a variable that declares none
+# Before 1583 the standard calendar is the Julian one, which pandas lacks.
+_SINCE = re.compile(
+    r"(?i)((?:nano|micro|milli)?second|minute|hour|day)s? since ((?:1[6-9]|2[0-9])[0-9]{2}-.*)"
+)
 _DRAWS = "chain", "draw"
 
 
@@ -46,10 +52,28 @@ class _Variables(NamedTuple):
 
 
 def _open(content: bytes, **options: Any) -> xarray.Dataset:
+    # xarray decodes times late, and then fails on any that need the library cftime.
+    return xarray.open_dataset(
+        io.BytesIO(content), decode_times=False, decode_timedelta=False, **options
+    )
+
+
+def _as_dates(values: np.ndarray, about: Mapping[Hashable, Any]) -> np.ndarray | None:
+    """Read numbers in units like "days since 2000-01-01". Return None for another calendar."""
+    match = _SINCE.fullmatch(str(about.get("units", "")).strip())
+    calendar = str(about.get("calendar", "standard")).lower()
+    if (
+        not match
+        or values.dtype.kind not in "iuf"
+        or not calendar.endswith(("standard", "gregorian"))
+    ):
+        return None
     try:
-        return xarray.open_dataset(io.BytesIO(content), **options)
-    except (ValueError, OverflowError):  # a calendar that NumPy lacks, such as one of 360 days
-        return xarray.open_dataset(io.BytesIO(content), decode_times=False, **options)
+        origin = pd.to_datetime(match[2], utc=True).tz_localize(None)
+        spans = pd.to_timedelta(values.ravel(), unit=match[1].lower())
+        return np.asarray(origin + spans).reshape(values.shape)
+    except (ValueError, OverflowError):
+        return None
 
 
 def _parts(dataset: xarray.Dataset, group: str) -> dict[str, _Variables]:
@@ -95,7 +119,9 @@ def _fields(part: _Variables, name: Hashable) -> list[Field]:
     if values.dtype.kind == "f":
         values = np.where(values.astype(np.float32) == _UNWRITTEN, np.nan, values)
     if values.dtype.kind in "iuf" and (is_invalid := _outside_valid_range(variable, values)).any():
-        values = np.ma.masked_where(is_invalid, values)
+        values = np.where(is_invalid, np.nan, values)
+    if (dates := _as_dates(values, variable.attrs)) is not None:
+        values, unit = dates, ""
     places = product(*(dataset[dimension].to_numpy().astype(str) for dimension in further))
     return [
         Field(f"{name}[{', '.join(place)}]" if place else str(name), column, str(unit))
