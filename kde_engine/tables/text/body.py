@@ -124,8 +124,6 @@ def read_quickly(
     quoted = content.find(b'"', start, stop) >= 0
     if quoted and content.count(b'"', start, stop) % 2:
         return None
-    if len(body) > limits.MAX_ROWS:  # a shorter text cannot be over any limit
-        limits.check_shape(content.count(b"\n", start, stop - 1), min(width, limits.MAX_COLUMNS))
     plain = _types(sample) if as_floats else {}
     for typed in [plain, {}] if plain else [plain]:
         try:

@@ -8,8 +8,9 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import compute
 
+from kde_engine.tables import limits
 from kde_engine.tables.lines.extent import MOST_SUSPECTS, last_lines
-from kde_engine.tables.lines.rows import Row
+from kde_engine.tables.lines.rows import Row, usual_length
 from kde_engine.tables.table import SEPARATORS, Options
 from kde_engine.tables.text import body, comments
 from kde_engine.tables.text.separators import Head, Trial
@@ -79,6 +80,8 @@ class TextSource:
         if key not in self._parsed:
             point_is_decimal = self._options.decimal != "," and trial.separator != "semicolon"
             as_floats = point_is_decimal and not self._options.as_written
+            width = min(usual_length(sample), limits.MAX_COLUMNS)
+            limits.check_shape(last + 1 - first - len(holes), width)
             text = self.lines.without(holes, first, last)
             self._parsed.clear()
             self._parsed[key] = body.read_quickly(*text, sample, trial.separator, as_floats)
