@@ -115,6 +115,8 @@ def test_a_click_or_a_key_gives_a_line_its_role(visitor):
 def test_a_hostile_workbook_from_upload_to_export_and_link(visitor, browser, held_tables):
     visitor.press("page", "Your data")
     visitor.upload(f"{SCRIPT}.xlsx", workbook())
+    expect_text(visitor, ".card.lines", X_NAME)
+    visitor.choose("sheet", "First")
     expect_text(visitor, ".card.preview", f"{SCRIPT}.xlsx", "other")
     visitor.choose("sheet", SCRIPT)
     expect_text(visitor, ".card.preview", X_NAME, Y_NAME, *CELLS)
