@@ -10,7 +10,7 @@ from kde_engine.exceptions import DataError
 from kde_engine.labels import counted, listed
 from kde_engine.tables import limits, written
 from kde_engine.tables.choice import other_sheets
-from kde_engine.tables.lines import layout
+from kde_engine.tables.names import column_names
 from kde_engine.tables.notes import MASKING, Doubt
 from kde_engine.tables.raw import RawTable
 from kde_engine.tables.table import Options, Table
@@ -98,12 +98,11 @@ def finish(raw: RawTable, options: Options, notes: list[str]) -> Table:
     if cells.empty:
         raise DataError("The table has no rows. Choose a file that holds data.")
     limits.check_shape(*cells.shape)
-    titles = [_entry(raw.names, place) for place in cells]
-    names = layout.column_names(titles, len(titles), notes)
+    names = column_names([_entry(raw.names, place) for place in cells], notes)
     if options.as_written:
         return Table(written.all_rows(raw, cells, names), (), raw.sheets, {})
-    units = {name: _entry(raw.units, place) for name, place in zip(names, cells, strict=True)}
     name_of = dict(zip(cells, names, strict=True))
+    units = {name: _entry(raw.units, place) for place, name in name_of.items()}
     converter = Converter(options, raw.separator, notes, [name_of[p] for p in raw.texts])
     frame = converter.convert(cells.set_axis(names, axis=1).reset_index(drop=True))
     if raw.is_grid:

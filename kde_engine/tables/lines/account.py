@@ -137,8 +137,7 @@ class Account(Generic[D]):
     def _notes_on_the_others(self) -> list[str]:
         notes: list[str] = []
         for block in self._others[:_MOST_NAMED]:
-            is_known = block.extent.last in block.draft.by_line
-            rows = f", with {counted(len(block.sample), 'row')}" if is_known else ""
+            rows = f", with {counted(len(block.sample), 'row')}" if block.is_all_sampled else ""
             finding = f"Another table is on lines {block.top:,} to {block.bottom:,}{rows}"
             notes.append(Note.of(finding, "header_line" if block.name_lines else "first_line"))
         if more := self._others[_MOST_NAMED:]:

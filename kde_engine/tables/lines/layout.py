@@ -357,27 +357,15 @@ def find_layout(
     for index, row in enumerate(rows):
         if row.line == options.header_line and row.width:
             return finder.from_header(index)
-    raise DataError(
-        f"Line {options.header_line:,} is empty or absent, so it holds no names. "
+    raise empty_line(options.header_line, "names")
+
+
+def empty_line(line: int, wanted: str) -> DataError:
+    return DataError(
+        f"Line {line:,} is empty or absent, so it holds no {wanted}. "
         "Count the lines from 1, with any blank ones and comments."
     )
 
 
 def units_of(layout: Layout) -> list[str]:
     return [words.bare_unit(cell) for cell in layout.units.cells] if layout.units else []
-
-
-def column_names(header: Sequence[str], count: int, notes: list[str]) -> list[str]:
-    """Return a distinct name for each column."""
-    wanted = [" ".join(name.split()) for name in header[:count]] + [""] * (count - len(header))
-    names: dict[str, None] = {}
-    for number, given in enumerate(wanted, start=1):
-        base = name = given or f"column {number}"
-        copy = 1
-        while name in names or (name != given and name in wanted):
-            copy += 1
-            name = f"{base} ({copy})"
-        names[name] = None
-        if given and name != given:
-            notes.append(f"Another column named {given!r} is now {name!r}.")
-    return list(names)

@@ -12,7 +12,7 @@ from kde_engine.tables.choice import find_sheet
 from kde_engine.tables.lines import totals
 from kde_engine.tables.lines.evidence import Evidence
 from kde_engine.tables.lines.extent import Extent, Tracer
-from kde_engine.tables.lines.layout import Layout
+from kde_engine.tables.lines.layout import Layout, empty_line
 from kde_engine.tables.lines.rows import Row, series_kind
 from kde_engine.tables.table import Options
 
@@ -109,17 +109,17 @@ class Block(Generic[D]):
         return known or list(islice(self._downward(), _SAMPLE_ROWS))
 
     def _find_totals(self, stop: int, forced: tuple[int | None, int | None]) -> None:
-        extent, evidence = self.extent, self.draft.evidence
+        extent, evidence, sample = self.extent, self.draft.evidence, self.sample
         if not forced[1]:
             lines = range(extent.last + 1, min(extent.last + totals.MOST_SUMMARIES, stop) + 1)
             below = list(takewhile(totals.is_summary, self._rows(lines)))
             self.totals = totals.named_summaries(
-                chain(below[::-1], self._upward()), self.sample, evidence
+                chain(below[::-1], self._upward()), sample, evidence
             )
             self.totals = self.totals[::-1] or totals.summing_row(self._upward, evidence)
-        others = [row for row in self.sample if totals.is_subtotal(row, evidence)]
-        if extent.last in self.draft.by_line:
-            others += totals.group_totals(self.sample)
+        others = [row for row in sample if totals.is_subtotal(row, evidence)]
+        if self.is_all_sampled:
+            others += totals.group_totals(sample)
         if not self.totals:
             others += totals.summing_row(self._downward, evidence)
         others = [row for row in others if row.line not in forced]
@@ -128,6 +128,11 @@ class Block(Generic[D]):
             extent.end = min(extent.end, self.totals[0].line - 1)
         if (others or self.totals) and (last := next(self._upward(), None)):
             extent.first, extent.last = next(self._downward()).line, last.line + last.height - 1
+
+    @property
+    def is_all_sampled(self) -> bool:
+        """Whether `sample` holds every row, as the table ends within its draft."""
+        return self.extent.last in self.draft.by_line
 
     @property
     def name_lines(self) -> tuple[int, ...]:
@@ -147,8 +152,7 @@ class Block(Generic[D]):
     def size(self) -> int:
         """The number of values, roughly. It is 0 for lines that hardly make a table."""
         extent, columns = self.extent, len(self.draft.evidence.kinds)
-        is_known = extent.last in self.draft.by_line
-        rows = len(self.sample) if is_known else extent.last + 1 - extent.first
+        rows = len(self.sample) if self.is_all_sampled else extent.last + 1 - extent.first
         header = self.draft.layout.header
         is_named = header is not None and (
             not header.values or bool(series_kind(header)) or len(self.name_lines) > 1
@@ -201,10 +205,7 @@ def _with_the_others(source: Source[D], main: Block[D], options: Options) -> lis
 def _check_lines(source: Source[D], options: Options) -> None:
     for line, what in (options.header_line, "names"), (options.first_line, "row"):
         if line and (line > source.count or not source.text(line).strip()):
-            raise DataError(
-                f"Line {line:,} is empty or absent, so it holds no {what}. "
-                "Count the lines from 1, with any blank ones and comments."
-            )
+            raise empty_line(line, what)
 
 
 def titles(source: Source[D], blocks: list[Block[D]]) -> list[str]:

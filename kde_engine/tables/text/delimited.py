@@ -16,9 +16,9 @@ from kde_engine.tables.table import SEPARATORS, Options
 from kde_engine.tables.text import aligned, body, comments
 from kde_engine.tables.text.encoding import as_utf8, with_newlines
 from kde_engine.tables.text.text_source import TextSource
-from kde_engine.tables.values.cells import Kind, is_value
+from kde_engine.tables.values.cells import FLAG_LETTERS, Kind, is_value
 
-_SPACED_FLAG = re.compile(r"(?<=[0-9]) ([bcdefnprsuz]{1,3}|[*#†‡]+)(?!\S)")
+_SPACED_FLAG = re.compile(rf"(?<=[0-9]) ({FLAG_LETTERS}|[*#†‡]+)(?!\S)")
 _KEY_NAME = re.compile(r"(?i)id|name|site|station|sample|index|no")
 _TIME_NAME = re.compile(r"(?i)(?:year|month|week|day|date|time|period).*")
 

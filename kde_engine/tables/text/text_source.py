@@ -27,8 +27,7 @@ def _row_pattern(trial: Trial) -> str:
     """Return a pattern that nearly every row has: values in the columns that seldom lack one."""
     keys = trial.evidence.keys
     if trial.fields:
-        starts = (min(trial.fields[key][1] - 1, 999) for key in keys[:1])
-        return "".join(rf"^\s*(?:#|$)|^.{{0,{start}}}[0-9]" for start in starts)
+        return rf"^\s*(?:#|$)|^.{{0,{min(trial.fields[keys[0]][1] - 1, 999)}}}[0-9]"
     mark = r"[ \t]+" if trial.separator == "space" else re.escape(SEPARATORS[trial.separator])
     inside = r"\s" if trial.separator == "space" else mark
     cell = rf'(?: *"[^"]*")*[^{inside}]*'
@@ -97,10 +96,12 @@ class TextSource:
         )
 
     def suspects(self, draft: Trial, first: int, last: int) -> Iterable[int]:
+        if not draft.evidence.keys:
+            return ()
         tail = last_lines(first, last)
         has_long_cells = len(self.lines.with_open_quotes(max(first, last - _FEW_LINES), last))
-        if not draft.evidence.keys or (not has_long_cells and self._is_regular(draft, last)):
-            return tail if draft.evidence.keys else ()
+        if not has_long_cells and self._is_regular(draft, last):
+            return tail
         self.lines.pair_quotes(SEPARATORS[draft.separator], first, last)
         if last - first < _FEW_LINES:
             return range(first, last + 1)

@@ -21,7 +21,8 @@ _GAP_WORD = re.compile(
     r"[-–—−.:*…_/?]+(?: [a-z]{1,3})?"
 )
 # A mark beside a number, for a value that is provisional, estimated or has a footnote.
-FLAG = r" ?(?:[*#†‡§!]{1,3}|[(\[][A-Za-z0-9]{1,2}[)\]]|[bcdefnprsuz]{1,3}|[EPR])| [a-jlo-zA-FIU]"
+FLAG_LETTERS = "[bcdefnprsuz]{1,3}"
+FLAG = rf" ?(?:[*#†‡§!]{{1,3}}|[(\[][A-Za-z0-9]{{1,2}}[)\]]|{FLAG_LETTERS}|[EPR])| [a-jlo-zA-FIU]"
 _FLAGGED = re.compile(rf"[*~≈]?(.*?[0-9])({FLAG})?")
 CENSORED = r"(?:[<>]=?|[≤≥]) ?(?:[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?|(?i:lo[dq]|m?dl|rl))"
 
