@@ -6,6 +6,7 @@ writes them, so both keep the same rows.
 
 import math
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -176,9 +177,17 @@ class RowFilter:
     rules: tuple[Rule, ...]
     frame: pd.DataFrame
     measures: list[Measure]
+    labels: Mapping[str, pd.Series]  # as in `Table`
+
+    def _column(self, rule: Rule) -> pd.Series:
+        """Return what a rule compares: a column's values, or the labels behind its numbers."""
+        column = self.frame.iloc[:, rule.column]
+        if isinstance(rule, DropLabel) and column.name in self.labels:
+            return self.labels[column.name].astype("string").rename(column.name)
+        return column
 
     def comparisons(self, rule: Rule) -> list[Comparison]:
-        return comparisons(rule, self.frame.iloc[:, rule.column], self.measures[rule.column])
+        return comparisons(rule, self._column(rule), self.measures[rule.column])
 
     def text(self, rule: Rule) -> str:
         return rule_text(rule, self.frame.columns[rule.column], self.measures[rule.column])
@@ -199,7 +208,7 @@ class RowFilter:
         """Return a mask of the rows that pass every rule, and notes on the others."""
         kept, notes = np.ones(len(self.frame), dtype=bool), []
         for rule in self.rules:
-            column = self.frame.iloc[:, rule.column]
+            column = self._column(rule)
             passed = np.logical_and.reduce([c.kept(column) for c in self.comparisons(rule)])
             if not isinstance(rule, Range) and passed.all():  # it may be mistyped
                 notes.append(f"No row has the value {rule.text!r} in {column.name!r}.")

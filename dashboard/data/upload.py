@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.data.doubts import cautions_on, no_numbers
-from dashboard.data.row_filter import DropLabel, RowFilter, Rule, is_text
+from dashboard.data.row_filter import RowFilter, Rule, is_text
 from dashboard.data.selection import (
     Selection,
     measure_of,
@@ -178,11 +178,7 @@ class Upload:
         return self.memo.get(("labels", place), find)
 
     def row_filter(self, rules: tuple[Rule, ...]) -> RowFilter:
-        frame, labels = self.table.frame, self.table.labels
-        named = {self.names[rule.column] for rule in rules if isinstance(rule, DropLabel)}
-        if by_label := {name: labels[name].astype("string") for name in named & labels.keys()}:
-            frame = frame.assign(**by_label)
-        return RowFilter(rules, frame, self.measures)
+        return RowFilter(rules, self.table.frame, self.measures, self.table.labels)
 
     def codes(self, place: int) -> tuple[Ints, pd.Index]:
         """Return each row's index among the column's sorted labels or values, and those."""

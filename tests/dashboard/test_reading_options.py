@@ -204,6 +204,8 @@ def test_padded_labels_are_groups_of_their_own_without_a_second_reading(tmp_path
 def test_drop_takes_one_spelling_of_a_label(run):
     text = "g,x\n12,1\n012,2\n12,4\n012,8\n7,16\n"
     assert column_of(run(text, "--columns", "x", "--drop", "g", "012")[1], "x") == [1, 4, 16]
+    both = "--keep", "g", "10", "50", "--drop", "g", "012"
+    assert column_of(run(text, "--columns", "x", *both)[1], "x") == [1, 4]
 
 
 def test_numbers_that_a_file_declares_text_are_named_as_the_cause():
